@@ -46,7 +46,8 @@ from epilib.stability.results import RouthHurwitz
 
 T = TypeVar("T")
 
-_LARGEST = 8  # states, for a Jacobian or Hurwitz determinants to be worth reading
+_LARGEST = 8  # states, for Hurwitz determinants to be worth reading
+_WIDEST = 12  # states, for a Jacobian to fit across a page
 _LONGEST = 250  # operations in a formula that is worth reading
 _OUT_OF_TIME = "The algebra ran out of time; {} has longer."
 _VERDICTS = {
@@ -151,7 +152,8 @@ def _direction(
     if not names:
         raise EpilibError("The model has no parameter to vary.")
     elsewhere = sp.Tuple(generation.V, *generation.at.values()).free_symbols
-    rates = {p.name for p in generation.F.free_symbols - elsewhere}
+    F = generation.F  # if it is linear in a rate, that rate has a short threshold
+    rates = {p.name for p in F.free_symbols - elsewhere if not F.diff(p).has(p)}
     first = next((name for name in names if name in rates), names[0])
     if first != names[0]:
         with suppress(EpilibError):
@@ -259,7 +261,7 @@ def _readable(formula: Any) -> bool:
 
 def _jacobian(model: Model) -> list[Block]:
     """Show the Jacobian. A long one has names for the definitions and exit rates."""
-    if len(model.states) > _LARGEST:
+    if len(model.states) > _WIDEST:
         return []
     J, groups = model.jacobian, Groups({})
     if sp.count_ops(J) > _LONGEST / 4:
@@ -267,7 +269,7 @@ def _jacobian(model: Model) -> list[Block]:
         taken = [*model.symbols, *model.definitions]
         groups = name_groups([], taken, model.state_symbols, model.rhs)
         J = groups.shorten(J)
-    if not _readable(J):
+    if sp.count_ops(J) > 4 * _LONGEST or not all(map(_readable, J)):
         return [Text("The Jacobian is too long to show: see model.jacobian.")]
     return [Text("The Jacobian is"), Formula("J", J), *groups.where(J)]
 

@@ -52,6 +52,13 @@ def test_a_report_includes_the_region_the_direction_and_the_proof():
     assert report.global_stability.verdict == "proved" and "LaSalle" in repr(report)
 
 
+def test_the_direction_varies_a_rate_that_multiplies_new_infections():
+    # R0 = b c^2/((1 + c) g): c has the larger elasticity, and a threshold with a root.
+    text = "S' = g - f - g*S; I' = f - g*I; f = b*c^2*S*I/(1 + c)"
+    report = ep.analyse(ep.Model(text, {"b": 3, "c": 1, "g": 0.5}, ["I"]))
+    assert report.centre_manifold.threshold.equals(sp.sympify("g*(1 + c)/c**2"))
+
+
 def test_a_part_that_runs_out_of_time_gives_no_verdict(monkeypatch):
     monkeypatch.setattr("epilib.report.attempt", lambda work, seconds: None)
     report = ep.analyse(ep.models.seirs())
@@ -143,9 +150,7 @@ def test_the_latex_compiles_within_the_margins(model, tmp_path):
     assert "Overfull" not in run.stdout
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in LARGE if name.split()[0] not in ("malaria", "two")]
-)
+@pytest.mark.parametrize("name", LARGE)
 def test_the_displayed_jacobian_is_the_jacobian(name):
     model, names = LARGE[name], {}
     for block in _jacobian(model):

@@ -19,12 +19,20 @@ from epilib.notation.escaping import (
     markdown_text,
     pieces,
 )
-from epilib.notation.lines import PAGE, displayed_latex, latex_lines, runs, width
+from epilib.notation.lines import (
+    PAGE,
+    displayed_latex,
+    latex_lines,
+    page_pieces,
+    runs,
+    width,
+)
 from epilib.notation.names import with_distinct_names
 from epilib.notation.numbers import number
 from epilib.notation.typesetting import latex
 
 Form = Literal["text", "markdown", "latex"]
+_ROWS = 25  # in one piece of a LaTeX table, which cannot break between pages
 
 
 def _inline(part: Any, form: Form, digits: int = 6) -> str:
@@ -110,8 +118,7 @@ class Formula:
             start = f"{self.label} = " if self.label else ""
             return _maths(start, form) + str(self.expression)
         label = latex(self.label) if isinstance(self.label, sp.Symbol) else self.label
-        start = f"{label} = " if label else ""
-        return _displayed(displayed_latex(self.expression, start), form)
+        return _displayed(displayed_latex(self.expression, label), form)
 
 
 @dataclass(frozen=True)
@@ -176,7 +183,7 @@ class Table:
         return [[_inline(x, form, self.digits) for x in row] for row in self.cells]
 
     def tabulars(self, room: int) -> Iterator[str]:
-        """Wrap long text, and cut a wide table into parts with one first column."""
+        """Wrap long text, and cut a wide or long table into parts with headers."""
         cells, widest = self._written("latex"), PAGE // 2
         sizes = [
             max(width(x.replace("$", "")) for x in column) + 3
@@ -188,7 +195,9 @@ class Table:
             kept = [0, *(j + 1 for j in run)]
             head, *body = (" & ".join(row[j] for j in kept) + r" \\" for row in cells)
             start = rf"\begin{{tabular}}{{{''.join(kinds[j] for j in kept)}}}"
-            yield "\n".join([start, head, r"\hline", *body, r"\end{tabular}"])
+            for k in range(0, len(body) or 1, _ROWS):
+                rows = body[k : k + _ROWS]
+                yield "\n".join([start, head, r"\hline", *rows, r"\end{tabular}"])
 
 
 Block = Text | Heading | Formula | Aligned | Table
@@ -206,14 +215,9 @@ _FIT = r"""% Centres its argument, and shrinks it if it is wider than the page.
   \resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\end{center}}}"""
 
 
-def _pieces(source: str, most: int = 14) -> list[str]:
-    """Cut aligned lines into pieces, since a page cannot break inside one."""
-    first, *lines = source.splitlines()
-    if first != r"\begin{aligned}" or source.count(first) > 1:
-        return [source]
-    *lines, last = lines
-    pieces = ("\n".join(lines[k : k + most]) for k in range(0, len(lines), most))
-    return ["\n".join([first, x.removesuffix(r" \\"), last]) for x in pieces]
+def _fitted(source: str) -> str:
+    tall = r"\renewcommand{\arraystretch}{1.6}" if r"\frac" in source else ""
+    return f"\\fitted{{{tall}{source}}}"
 
 
 def document(blocks: Iterable[Block], standalone: bool) -> str:
@@ -221,10 +225,10 @@ def document(blocks: Iterable[Block], standalone: bool) -> str:
     parts = [_FIT]
     for block in blocks:
         if isinstance(block, Table):  # it may shrink a little before it is cut
-            parts += [f"\\fitted{{{x}}}" for x in block.tabulars(PAGE * 8 // 5)]
+            parts += map(_fitted, block.tabulars(PAGE * 8 // 5))
         elif isinstance(block, Formula | Aligned):
             inside = "\n".join(block.write("latex").splitlines()[1:-1])
-            parts += [f"\\fitted{{$\\displaystyle {x}$}}" for x in _pieces(inside)]
+            parts += [_fitted(f"$\\displaystyle {x}$") for x in page_pieces(inside)]
         else:
             parts.append(block.write("latex"))
     if standalone:

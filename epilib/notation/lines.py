@@ -86,27 +86,69 @@ def latex_lines(terms: Iterable[sp.Expr]) -> str:
     return _filled(_sum_pieces(terms))
 
 
-def _matrix_lines(matrix: sp.MatrixBase) -> str:
-    """Give the columns a few at a time, inside one pair of brackets."""
+def _column_runs(matrix: sp.MatrixBase) -> list[list[int]]:
+    """Share out the columns among lines. One run means that the matrix fits."""
     columns = [matrix[:, j] for j in range(matrix.cols)]
     widths = [
         max((width(latex(x)) for x in column), default=0) + 2 for column in columns
     ]
     room = PAGE * 4 // 3 if r"\frac" in latex(matrix) else PAGE  # they are set small
-    parts = [latex(matrix[:, line]) for line in runs(widths, room)]
+    return runs(widths, room)
+
+
+def _matrix_lines(matrix: sp.MatrixBase) -> str:
+    """Give the columns a few at a time, inside one pair of brackets."""
+    parts = [latex(matrix[:, line]) for line in _column_runs(matrix)]
     inner = [x.removeprefix(r"\left(").removesuffix(r"\right)") for x in parts]
     fold = "\\right. \\cdots \\\\[1ex]\n&\\cdots \\left."
     return rf"\left({fold.join(inner)}\right)"
 
 
-def displayed_latex(formula: Any, start: str = "") -> str:
-    """Return LaTeX for a formula on lines of its own, after the text `start`."""
+def name_long_entries(
+    matrix: sp.MatrixBase, letter: str
+) -> tuple[sp.MatrixBase, dict[sp.Symbol, sp.Expr]]:
+    """Put names such as J_12 for the long entries of a matrix that is too wide."""
+    taken = any(re.match(rf"{letter}_?\d", x.name) for x in matrix.free_symbols)
+    if taken or len(_column_runs(matrix)) <= 1:
+        return matrix, {}
+    names: dict[sp.Expr, sp.Symbol] = {}
+    comma = "_" if max(matrix.shape) > 9 else ""
+
+    def entry(i: int, j: int) -> sp.Expr:
+        x = matrix[i, j]
+        if width(latex(x)) < PAGE / matrix.cols or sp.count_ops(x) < 2:
+            return x
+        if -x in names:
+            return -names[-x]
+        return names.setdefault(x, sp.Symbol(f"{letter}_{i + 1}{comma}{j + 1}"))
+
+    return sp.Matrix(*matrix.shape, entry), {name: x for x, name in names.items()}
+
+
+def displayed_latex(formula: Any, label: str = "") -> str:
+    """Return LaTeX for `label = formula`, on lines of its own."""
     lines = ""
     if isinstance(formula, sp.MatrixBase):
+        entries: dict[sp.Symbol, sp.Expr] = {}
+        if re.fullmatch("[A-Z]", label):
+            formula, entries = name_long_entries(formula, label)
         lines = _matrix_lines(formula)
+        for name, x in entries.items():
+            lines += f" \\\\\n{latex(name)} = {{}}&{_filled(_pieces(x))}"
     elif isinstance(formula, sp.Expr):
         lines = _filled(_pieces(formula))
+    start = f"{label} = " if label else ""
     if "\n" in lines:
         start += "{}" if start else ""  # which keeps the space after =
         return f"\\begin{{aligned}}\n{start}&{lines}\n\\end{{aligned}}"
     return start + latex(formula)
+
+
+def page_pieces(source: str, most: int = 12) -> list[str]:
+    """Cut aligned lines into pieces, since a page cannot break inside one."""
+    first, *lines = source.splitlines()
+    if first != r"\begin{aligned}" or source.count(first) > 1:
+        return [source]
+    *lines, last = lines
+    pieces = ("\n".join(lines[k : k + most]) for k in range(0, len(lines), most))
+    return ["\n".join([first, x.removesuffix(r" \\"), last]) for x in pieces]

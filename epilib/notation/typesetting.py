@@ -41,6 +41,8 @@ def ordered_terms(total: sp.Add) -> list[sp.Expr]:
     terms = total.as_ordered_terms()
     if total.has(sp.I):  # the real part first
         return sorted(terms, key=lambda term: term.has(sp.I))
+    if all(term.is_Symbol and _rank(term) > 3 for term in terms):  # S + E + I + R
+        return sorted(terms, key=_rank)
     for x in (sp.Symbol("lambda"), sp.Symbol("z")):
         degrees = {term: term.as_coeff_exponent(x)[1] for term in terms}
         if all(n.is_Integer for n in degrees.values()) and max(degrees.values()) > 1:

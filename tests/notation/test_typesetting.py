@@ -10,7 +10,7 @@ from sympy.parsing.sympy_parser import T, parse_expr
 import epilib as ep
 from epilib.model.expressions import to_expression
 from epilib.notation.display import Text, number
-from epilib.notation.lines import displayed_latex, width
+from epilib.notation.lines import displayed_latex, name_long_entries, width
 from epilib.notation.typesetting import latex
 
 SYMBOLS = sp.symbols("a S I x beta lambda z")
@@ -146,6 +146,29 @@ def test_a_long_product_quotient_or_root_is_broken_and_loses_nothing():
         text = re.sub(r"&|\\quad|\\\\|\\Big[lr]", "", " ".join(lines))
         read = read_back(text.replace(r"\times", "*"))
         assert read.xreplace(point) == formula.xreplace(point)
+
+
+def test_a_wide_matrix_names_its_long_entries():
+    x = sp.symbols("a:h")
+    long, other = sum(x), sum(x[1:]) - 1
+    matrix = sp.Matrix([[long, -long, other, 0], [x[0], 1, long, other]])
+    short, names = name_long_entries(matrix, "J")
+    assert names == {sp.Symbol("J_11"): long, sp.Symbol("J_13"): other}
+    assert short.xreplace(names) == matrix
+    shown = displayed_latex(matrix, "J")
+    assert shown.count("J_{11}") == 4 and "cdots" not in shown
+    assert name_long_entries(matrix[:, :1], "J")[1] == {}
+    assert name_long_entries(matrix.subs(x[0], sp.Symbol("J11")), "J")[1] == {}
+
+
+def test_a_long_table_is_cut_between_rows():
+    table = ep.table([[1000 + k, "x"] for k in range(60)], ["row", "entry"]).to_latex()
+    assert table.count("row & entry") == 3
+    assert all(table.count(str(1000 + k)) == 1 for k in range(60))
+
+
+def test_a_population_is_summed_in_the_order_of_the_disease():
+    assert latex(sum(sp.symbols("A E I R S"))) == "S + E + I + R + A"
 
 
 def test_a_wide_matrix_or_table_is_given_in_parts():
