@@ -17,20 +17,6 @@ function fit(boxes) {
   boxes.forEach((box, i) => (box.tabIndex = scrolls[i] ? 0 : -1));
 }
 
-// A browser may break a line between a formula and the comma that follows it.
-function keepPunctuation(formula) {
-  const next = formula.nextSibling;
-  const marks = next?.nodeType === Node.TEXT_NODE && /^[.,;:?!)]+/.exec(next.data);
-  const end = formula.querySelector(".katex-html > .base:last-child");
-  if (!marks || !end) return;
-  const [seen, heard] = ["after-formula", "visually-hidden"].map((className) =>
-    Object.assign(document.createElement("span"), { className, textContent: marks[0] }),
-  );
-  next.data = next.data.slice(marks[0].length);
-  end.append(seen);
-  formula.append(heard);
-}
-
 // Measuring a box lays out its section, so each waits until it is nearly in view.
 function watchScrollers() {
   const near = new Set();
@@ -53,7 +39,4 @@ function watchScrollers() {
   document.fonts.addEventListener("loadingdone", refit);
 }
 
-document.addEventListener("DOMContentLoaded", () => {
-  document.querySelectorAll("article span.math").forEach(keepPunctuation);
-  watchScrollers();
-});
+document.addEventListener("DOMContentLoaded", watchScrollers);

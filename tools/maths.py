@@ -5,6 +5,7 @@ and fonts in _static/katex are those of KaTeX's own release, at the same version
 """
 
 import atexit
+import re
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
@@ -68,6 +69,8 @@ def visit_display(writer: Any, node: nodes.math_block) -> None:
     tex = node.astext()
     if r"\\" in tex and r"\begin" not in tex:  # Sphinx gives LaTeX the same wrapper
         tex = rf"\begin{{aligned}}{tex}\end{{aligned}}"
+    if r"\frac" in tex and "aligned" in tex and "matrix" not in tex:
+        tex = re.sub(r"\\\\(?=\s)", r"\\\\[0.8ex]", tex)  # or the fractions would touch
     writer.body.append(_html(writer, node, tex, display=True))
     if node["number"]:
         number = get_node_equation_number(writer, node)

@@ -14,6 +14,12 @@ from tools.cells import SKIPPABLE, check_lines, code_cells, is_check, is_figure,
 
 IMAGE = re.compile(r'<img (?=[^>]*src="[./]*_images/([^"]+\.png)")')
 EMPTY_HEADER = re.compile(r'<th class="head[^"]*">(?:<p></p>)?</th>')
+EXPLORER_SCRIPT = re.compile(r'(<div class="epx .*?)<script>', re.DOTALL)
+# Four spans close at the end of a formula: its last piece, and three around the whole.
+FORMULA_AND_MARKS = re.compile(r"((?:</span>){3})</span>([.,;:?!)]+)")
+BRACKET_AND_FORMULA = re.compile(
+    r'\((<span class="math [^>]*>)(.*?<span class="base">)', re.DOTALL
+)
 MEASURING = "e.tabIndex=e.scrollWidth>e.clientWidth||e.scrollHeight>e.clientHeight?0:-1"
 
 logger = logging.getLogger(__name__)
@@ -55,8 +61,21 @@ def fit_to_screen(app: Sphinx, tree: nodes.document, name: str) -> None:
         mark_skippable_sections(tree)
 
 
+def keep_punctuation(html: str) -> str:
+    """Move a comma or bracket inside its formula, so that no line breaks between them.
+
+    Screen readers skip the part that is seen, so they get a copy.
+    """
+    seen = '<span class="punctuation">{}</span>'.format
+    heard = '<span class="visually-hidden">{}</span>'.format
+    html = BRACKET_AND_FORMULA.sub(lambda x: x[1] + heard("(") + x[2] + seen("("), html)
+    return FORMULA_AND_MARKS.sub(
+        lambda x: f"{seen(x[2])}{x[1]}{heard(x[2])}</span>", html
+    )
+
+
 def finish_html(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
-    """Load pictures when they come into view, with their space kept for them."""
+    """Let pictures and explorers wait until they are in view, and tidy the markup."""
     if "body" not in context:
         return
     sources = {name: source for source, name in app.builder.images.items()}
@@ -67,7 +86,9 @@ def finish_html(app: Sphinx, page: str, template: str, context: Any, tree: Any) 
         return f'<img loading="lazy" width="{width}" height="{height}" '
 
     body = IMAGE.sub(lazy, context["body"])
-    context["body"] = EMPTY_HEADER.sub("<td></td>", body)
+    # _static/explorers.js runs an explorer's script when the reader comes near.
+    body = EXPLORER_SCRIPT.sub(r'\1<script type="text/plain">', body)
+    context["body"] = EMPTY_HEADER.sub("<td></td>", keep_punctuation(body))
 
 
 def stop_theme_measuring(app: Sphinx, error: Exception | None) -> None:

@@ -24,9 +24,10 @@ PAGES = sorted(
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 
 LAY_OUT = """async () => {
-  for (const part of document.querySelectorAll("section")) {
+  for (const part of document.querySelectorAll("section, div:has(> table)")) {
     part.style.contentVisibility = "visible";
   }
+  window.dispatchEvent(new Event("hashchange"));  // which starts the explorers
   document.body.getBoundingClientRect();
   await document.fonts.ready;
 }"""
@@ -118,6 +119,28 @@ def test_a_chapter_is_readable_with_scripts_off(visit, address):
     assert not answer.locator("p").first.is_visible()
     answer.locator("summary").press("Enter")
     assert answer.locator("p").first.is_visible()
+
+
+def test_an_explorer_starts_when_it_is_scrolled_to_and_its_link_opens_it(
+    visit, address
+):
+    tab = visit(address("chapters/11-cholera.html"), width=375)
+    assert tab.page.locator(".epx-live").count() == 0
+    tab.page.locator(".epx").evaluate_all("([first]) => first.scrollIntoView()")
+    tab.page.wait_for_selector(".epx-live")
+    shown = tab.explorers[0]
+    shown.control(shown.sliders[0]).press("End")
+    link = shown.root.evaluate("(root) => `?${root.explorer.link}#${root.id}`")
+    opened = visit(tab.page.url + link, width=375).explorers[0]
+    assert opened.values == shown.values
+    assert abs(opened.root.bounding_box()["y"]) < 450
+
+
+def test_punctuation_stays_with_its_formula(visit, address):
+    page = visit(address("chapters/01-odes.html"), java_script_enabled=False).page
+    seen = page.locator(".math .base > .punctuation").all_text_contents()
+    assert {"(", ",", "."} <= set(seen)
+    assert seen == page.locator(".math > .visually-hidden").all_text_contents()
 
 
 def test_a_first_visit_to_the_longest_chapter_fetches_under_1_mb(chromium, address):
