@@ -5,13 +5,18 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epilib.explorer.controls import round_step
 from epilib.explorer.frames import Frame
-from epilib.explorer.labels import number
 from epilib.explorer.setup import Limits, Panel
+from epilib.explorer.text import number
 
 Box = tuple[Limits, Limits]
 ZOOM = 12  # an axis closes in on values that fill less than one part in this many
+
+
+def round_step(length: float) -> float:
+    """The smallest of 1, 2, 5 times a power of ten that is at least `length`."""
+    power = 10.0 ** math.floor(math.log10(length))
+    return next(m * power for m in (1, 2, 5, 10) if m * power >= length * (1 - 1e-9))
 
 
 def limits(values: ArrayLike, home: Limits | None = None, log: bool = False) -> Limits:
@@ -40,17 +45,18 @@ def limits(values: ArrayLike, home: Limits | None = None, log: bool = False) -> 
     return step * math.floor(lo / step + 1e-6), step * math.ceil(hi / step - 1e-6)
 
 
-def time_limits(frame: Frame, t_end: float) -> Limits:
+def time_limits(frame: Frame) -> Limits:
     """The whole time, unless the run stops so early that it would be hard to see."""
+    t_end = frame.setup.t_end
     return limits(frame.t) if 0 < 3 * frame.t[-1] < t_end else (0.0, t_end)
 
 
-def view(panel: Panel, frame: Frame, t_end: float) -> Box:
+def view(panel: Panel, frame: Frame) -> Box:
     """The limits of a panel's two axes for one frame."""
     across, up = panel.x.home, panel.y.home
     if panel.kind == "time":
         heights = frame.x[:, [layer.which for layer in panel.layers]]
-        return time_limits(frame, t_end), limits(heights, up, panel.y.log)
+        return time_limits(frame), limits(heights, up, panel.y.log)
     if panel.kind == "eigenvalues":
         x, y = np.real(frame.spectrum), np.imag(frame.spectrum)
     else:
@@ -65,11 +71,8 @@ def view(panel: Panel, frame: Frame, t_end: float) -> Box:
 def rescalings(panel: Panel, box: Box) -> list[str]:
     """Say how far each axis is from its opening view."""
     notes = []
-    sides = zip(("width", "height"), (panel.x, panel.y), box, strict=True)
-    for side, axis, ends in sides:
+    for side, axis, ends in ("width", panel.x, box[0]), ("height", panel.y, box[1]):
         if ends != axis.home:
-            now, first = np.ptp(
-                (np.log if axis.log else np.array)([ends, axis.home]), 1
-            )
-            notes.append(f"{side} rescaled ×{number(now / first, 2)}")
+            now, first = np.log([ends, axis.home]) if axis.log else (ends, axis.home)
+            notes.append(f"{side} rescaled ×{number(np.ptp(now) / np.ptp(first), 2)}")
     return notes

@@ -1,29 +1,28 @@
 """Sliders for a model, a matrix or a polynomial, in a notebook and on a web page.
 
 Each function makes a `Setup`, which lists the controls and the panels. A move of a
-slider computes a frame from it (frames.py) and draws that (shapes.py, figure.py).
-A web page has no Python, so static/ does those two steps again in JavaScript.
+slider computes a `Frame` from it, and draws that (shapes.py, figure.py). A web page
+has no Python, so static/ does those two steps again, from the same setup.
 """
 
 import base64
-import sys
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import ipywidgets
+from IPython import get_ipython
 
 from epilib.budget import cached_property
 from epilib.explorer import arguments
-from epilib.explorer.controls import read_readouts, read_sliders
+from epilib.explorer.controls import add_controls
 from epilib.explorer.figure import Drawing, still
-from epilib.explorer.frames import compute_frame
+from epilib.explorer.frames import Frame
 from epilib.explorer.page import page
 from epilib.explorer.panels import Panels, eigenvalue_panel
 from epilib.explorer.setup import Setup
+from epilib.explorer.widgets import Board
 from epilib.model.model import Model
 from epilib.stability.matrix_input import matrix_rows
-
-if TYPE_CHECKING:
-    import ipywidgets
 
 
 class Explorer:
@@ -39,18 +38,17 @@ class Explorer:
         The live figure and controls, to place in a layout of your own.
     """
 
-    def __init__(self, setup: Setup, description: str | None, name: str | None) -> None:
+    def __init__(self, opening: Frame, description: Any, name: Any) -> None:
+        self._setup = setup = opening.setup
         setup.description = arguments.describe(setup, description)
         setup.name = arguments.link_name(setup, name)
-        self._setup, self._frame = setup, compute_frame(setup, setup.values)
-        self._drawing = Drawing(setup, self._frame)
-        self._still = still(setup, self._frame, self._drawing.draw(self._frame))
+        self._opening, self._drawing = opening, Drawing(opening)
+        picture = still(opening, self._drawing.draw(opening))
+        self._still = base64.b64encode(picture).decode()
 
     @cached_property
-    def widget(self) -> "ipywidgets.Widget":
-        from epilib.explorer.widgets import Board
-
-        return Board(self._setup, self._drawing, self._frame).widget
+    def widget(self) -> ipywidgets.Widget:
+        return Board(self._drawing, self._opening).widget
 
     def to_html(self) -> str:
         """Return HTML that works by itself: save it, or paste it into any page."""
@@ -60,24 +58,16 @@ class Explorer:
         return f"Explorer: {self._setup.description}"
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        data: dict[str, Any] = {
-            "text/plain": repr(self),
-            "text/html": self.to_html(),
-            "image/png": base64.b64encode(self._still).decode(),
-        }
+        data: dict[str, Any] = {"text/plain": repr(self), "text/html": self.to_html()}
+        data["image/png"] = self._still
         if _has_kernel():
-            view = {
-                "model_id": self.widget.model_id,
-                "version_major": 2,
-                "version_minor": 0,
-            }
+            view = self.widget.get_view_spec()
             data["application/vnd.jupyter.widget-view+json"] = view
         return data, {"image/png": {"alt": self._setup.description}}
 
 
 def _has_kernel() -> bool:
-    ipython = sys.modules.get("IPython")
-    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+    return hasattr(get_ipython(), "kernel")
 
 
 def explore(
@@ -180,21 +170,21 @@ def explore(
     """
     setup = arguments.model_setup(model, initial, t_end, at)
     setup.views = arguments.read_views(model, views, phase, contours, bifurcation, at)
-    setup.sliders = read_sliders(setup, sliders, labels)
-    setup.readouts = read_readouts(setup, readouts, model.expression)
+    add_controls(setup, sliders, labels, readouts)
     setup.population = arguments.stops_at_zero(setup, model)
 
-    panels = Panels(setup, model, states, scale, labels)
+    opening = Frame(setup, setup.values)
+    panels = Panels(opening, model, states, scale)
     for view in setup.views:
         if view == "time":
             setup.panels += panels.time()
         elif view == "bifurcation":
             setup.panels.append(panels.bifurcation(bifurcation))
         elif view == "eigenvalues":
-            setup.panels.append(eigenvalue_panel(setup, panels.frame))
+            setup.panels.append(eigenvalue_panel(opening))
         else:
             setup.panels.append(panels.plane(view, phase, contours))
-    return Explorer(setup, description, name)
+    return Explorer(opening, description, name)
 
 
 def explore_matrix(
@@ -237,7 +227,8 @@ def explore_matrix(
     Explorer: A plot of the eigenvalues of a matrix, with sliders for c.
     """
     setup = arguments.matrix_setup("matrix", matrix_rows(matrix), parameters)
-    return Explorer(_with_spectrum(setup, sliders, readouts, labels), description, name)
+    add_controls(setup, sliders, labels, readouts)
+    return _explore_spectrum(setup, description, name)
 
 
 def explore_polynomial(
@@ -281,12 +272,11 @@ def explore_polynomial(
     """
     row = arguments.coefficient_row(coefficients)
     setup = arguments.matrix_setup("polynomial", [row], parameters)
-    return Explorer(_with_spectrum(setup, sliders, readouts, labels), description, name)
+    add_controls(setup, sliders, labels, readouts)
+    return _explore_spectrum(setup, description, name)
 
 
-def _with_spectrum(setup: Setup, sliders: Any, readouts: Any, labels: Any) -> Setup:
-    setup.sliders = read_sliders(setup, sliders, labels)
-    read = partial(arguments.read_entry, names=setup.names)
-    setup.readouts = read_readouts(setup, readouts, read)
-    setup.panels = [eigenvalue_panel(setup, compute_frame(setup, setup.values))]
-    return setup
+def _explore_spectrum(setup: Setup, description: Any, name: Any) -> Explorer:
+    opening = Frame(setup, setup.values)
+    setup.panels = [eigenvalue_panel(opening)]
+    return Explorer(opening, description, name)

@@ -16,9 +16,9 @@ from PIL import Image
 
 from epilib.explorer.axes import Box, rescalings, view
 from epilib.explorer.frames import Frame
-from epilib.explorer.labels import as_mathtext, distinct, number
-from epilib.explorer.setup import Axis, Layer, Limits, Panel, Setup
+from epilib.explorer.setup import Axis, Layer, Limits, Panel
 from epilib.explorer.shapes import Scene
+from epilib.explorer.text import as_mathtext, distinct, number
 
 DPI = 125
 WIDTH, ROW = 7.2, 2.75  # inches
@@ -54,93 +54,85 @@ def _canvas(height: float) -> FigureCanvasAgg:
 class Drawing:
     """The panels of one explorer, which `draw` turns into a picture of any frame."""
 
-    def __init__(self, setup: Setup, opening: Frame) -> None:
-        self.setup = setup
-        count = len(setup.panels)
-        columns = 2 if count == 4 else min(count, 3)
-        rows = math.ceil(count / columns)
+    def __init__(self, opening: Frame) -> None:
+        self.panels = opening.setup.panels
+        columns = 2 if len(self.panels) == 4 else min(len(self.panels), 3)
+        rows = math.ceil(len(self.panels) / columns)
+        width = WIDTH / columns
         height = ROW if columns < 3 and rows == 1 else 0.87 * ROW
         self.canvas = _canvas(rows * height)
         self.figure = self.canvas.figure
-        self.axes = []
         left, bottom, right, top = MARGINS
-        for k in range(count):
-            row, column = divmod(k, columns)
-            x, y = column * WIDTH / columns + left, (rows - 1 - row) * height + bottom
-            inches = x, y, WIDTH / columns - left - right, height - bottom - top
-            place = np.divide(inches, [WIDTH, rows * height] * 2)
-            self.axes.append(self.figure.add_axes(tuple(place)))
-        self.artists = [
-            self._furnish(ax, panel, opening)
-            for ax, panel in zip(self.axes, setup.panels, strict=True)
-        ]
+        self.axes, self.artists = [], []
+        for k, panel in enumerate(self.panels):
+            x, y = (k % columns) * width, (rows - 1 - k // columns) * height
+            inches = x + left, y + bottom, width - left - right, height - bottom - top
+            ax = self.figure.add_axes((*np.divide(inches, [WIDTH, rows * height] * 2),))
+            self.axes.append(ax)
+            self.artists.append(_furnish(ax, panel, opening))
         self._boxes: list[Box] = []
-        self._background: Any = None
-
-    def _furnish(self, ax: Any, panel: Panel, opening: Frame) -> list[Any]:
-        """Draw what never changes, and return the artists that do."""
-        ax.set(xscale="log" if panel.x.log else "linear")
-        ax.set(yscale="log" if panel.y.log else "linear")
-        for ruler, axis in ((ax.xaxis, panel.x), (ax.yaxis, panel.y)):
-            plain = MaxNLocator(5, steps=[1, 2, 5, 10])
-            ruler.set_major_locator(LogLocator(numticks=6) if axis.log else plain)
-            ruler.set_minor_locator(NullLocator())
-            ruler.set_major_formatter(lambda value, _: number(value))
-            ruler.set_label_text(as_mathtext(axis.label), size=9.5)
-        ax.tick_params(labelsize=8)
-        ax.grid(color="0.9", linewidth=0.6)
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.set_title("", y=1)  # a fixed place spares matplotlib from looking for one
-        ax.text(
-            0.98, 0.98, "", transform=ax.transAxes, ha="right", va="top", size=8, c=RUST
-        )
-        if panel.kind == "eigenvalues":
-            ax.axhline(0, color="0.4", linewidth=0.8)
-            ax.axvline(0, color="0.4", linewidth=0.8)
-            ax.axvspan(0, 1e200, color=RUST, alpha=0.09, linewidth=0)
-        if not panel.pair:  # the opening frame stays, faintly, for comparison
-            scene = Scene(self.setup, panel, opening, (panel.x.home, panel.y.home))
-            for layer in panel.layers:
-                _artist(ax, layer, alpha=0.22).set_data(_joined(scene.lines(layer)))
-        artists = [_artist(ax, layer, animated=True) for layer in panel.layers]
-        if keys := [a for a in artists if not a.get_label().startswith("_")]:
-            ax.legend(
-                handles=keys,
-                loc="lower center",
-                bbox_to_anchor=(0.5, 0.98),
-                ncols=len(keys),
-                frameon=False,
-                fontsize=8 if panel.pair else 9,
-                handlelength=1.3,
-                handletextpad=0.3,
-                columnspacing=0.7,
-                borderaxespad=0,
-            )
-        return artists
 
     def draw(self, frame: Frame) -> Image.Image:
-        panels = self.setup.panels
-        boxes = [view(panel, frame, self.setup.t_end) for panel in panels]
+        boxes = [view(panel, frame) for panel in self.panels]
         if boxes != self._boxes:
-            for ax, panel, box in zip(self.axes, panels, boxes, strict=True):
-                ax.set_xlim(
-                    box[0] if panel.kind == "time" else _padded(box[0], panel.x)
-                )
-                ax.set_ylim(_padded(box[1], panel.y))
-                ax.texts[0].set_text("\n".join(rescalings(panel, box)))
-            self.canvas.draw()
-            self._boxes = boxes
-            self._background = self.canvas.copy_from_bbox(self.figure.bbox)
+            self._draw_axes(boxes)
         self.canvas.restore_region(self._background)
-        for panel, artists, box in zip(panels, self.artists, boxes, strict=True):
-            scene = Scene(
-                self.setup, panel, frame, box, np.divide(*self.axes[0].bbox.size)
-            )
+        aspect = np.divide(*self.axes[0].bbox.size)
+        for panel, artists, box in zip(self.panels, self.artists, boxes, strict=True):
+            scene = Scene(panel, frame, box, aspect)
             for layer, artist in zip(panel.layers, artists, strict=True):
-                with np.errstate(all="ignore"):
-                    artist.set_data(_joined(scene.lines(layer)))
+                artist.set_data(_joined(scene, layer))
                 self.figure.draw_artist(artist)
         return Image.fromarray(np.asarray(self.canvas.buffer_rgba())).convert("RGB")
+
+    def _draw_axes(self, boxes: list[Box]) -> None:
+        for ax, panel, box in zip(self.axes, self.panels, boxes, strict=True):
+            ax.set_xlim(box[0] if panel.kind == "time" else _padded(box[0], panel.x))
+            ax.set_ylim(_padded(box[1], panel.y))
+            ax.texts[0].set_text("\n".join(rescalings(panel, box)))
+        self.canvas.draw()
+        self._boxes = boxes
+        self._background = self.canvas.copy_from_bbox(self.figure.bbox)
+
+
+def _furnish(ax: Any, panel: Panel, opening: Frame) -> list[Any]:
+    """Draw what never changes, and return the artists that do."""
+    ax.set_xscale("log" if panel.x.log else "linear")
+    ax.set_yscale("log" if panel.y.log else "linear")
+    for ruler, axis in (ax.xaxis, panel.x), (ax.yaxis, panel.y):
+        plain = MaxNLocator(5, steps=[1, 2, 5, 10])
+        ruler.set_major_locator(LogLocator(numticks=6) if axis.log else plain)
+        ruler.set_minor_locator(NullLocator())
+        ruler.set_major_formatter(lambda value, _: number(value))
+        ruler.set_label_text(as_mathtext(axis.label), size=9.5)
+    ax.tick_params(labelsize=8)
+    ax.grid(color="0.9", linewidth=0.6)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_title("", y=1)  # a fixed place spares matplotlib from looking for one
+    ax.annotate("", (0.98, 0.98), xycoords=ax, ha="right", va="top", size=8, c=RUST)
+    if panel.kind == "eigenvalues":
+        ax.axhline(0, color="0.4", linewidth=0.8)
+        ax.axvline(0, color="0.4", linewidth=0.8)
+        ax.axvspan(0, 1e200, color=RUST, alpha=0.09, linewidth=0)
+    if not panel.pair:  # the opening frame stays, faintly, for comparison
+        scene = Scene(panel, opening, (panel.x.home, panel.y.home))
+        for layer in panel.layers:
+            _artist(ax, layer, alpha=0.22).set_data(_joined(scene, layer))
+    artists = [_artist(ax, layer, animated=True) for layer in panel.layers]
+    if keys := [a for a in artists if not a.get_label().startswith("_")]:
+        ax.legend(
+            handles=keys,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 0.98),
+            ncols=len(keys),
+            frameon=False,
+            fontsize=8 if panel.pair else 9,
+            handlelength=1.3,
+            handletextpad=0.3,
+            columnspacing=0.7,
+            borderaxespad=0,
+        )
+    return artists
 
 
 def _artist(ax: Any, layer: Layer, **options: Any) -> Any:
@@ -153,10 +145,11 @@ def _artist(ax: Any, layer: Layer, **options: Any) -> Any:
     return ax.plot([], [], form, color=colour, lw=size, ms=size, **options)[0]
 
 
-def _joined(lines: Any) -> Any:
-    """Several lines as the x and y of one, with a gap between each and the next."""
+def _joined(scene: Scene, layer: Layer) -> Any:
+    """A layer's lines as the x and y of one, with a gap between each and the next."""
     gap = [(np.nan, np.nan)]
-    parts = [part for line in lines if len(line) for part in (gap, line)]
+    with np.errstate(all="ignore"):
+        parts = [x for line in scene.lines(layer) if len(line) for x in (gap, line)]
     return np.concatenate(parts[1:] or [gap]).T
 
 
@@ -172,16 +165,12 @@ def png(picture: Image.Image, compression: int = 1) -> bytes:
     return file.getvalue()
 
 
-def still(setup: Setup, frame: Frame, picture: Image.Image) -> bytes:
+def still(frame: Frame, picture: Image.Image) -> bytes:
     """The picture over the sliders' values and the readouts, as a small PNG."""
-    items = [
-        (setup.label(s.quantity), number(frame.values[s.quantity]))
-        for s in setup.sliders
-    ]
-    items += [
-        (readout.label, distinct(value, readout.threshold))
-        for readout, (value, _) in zip(setup.readouts, frame.readouts, strict=True)
-    ]
+    setup = frame.setup
+    items = [(setup.label(i), number(frame.values[i])) for i in setup.ranges]
+    for x in setup.readouts:
+        items.append((x.label, distinct(frame.reading(x), x.threshold)))
     lines, used = [""], 0
     for label, value in items:
         length = sum(len(text) for text, _ in label) + len(value) + 7

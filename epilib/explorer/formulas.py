@@ -1,6 +1,5 @@
-"""One SymPy expression or matrix, made callable in Python and in JavaScript."""
+"""SymPy expressions, made callable in Python and in JavaScript."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +9,47 @@ from sympy.printing.jscode import JavascriptCodePrinter
 
 from epilib.algebra.compiled import Array, as_function
 from epilib.errors import EpilibError
+from epilib.model.equations import TIME
 
-TIME = sp.Symbol("t")
+
+class Formula:
+    """An expression, a list or a list of rows, as a function of `names` and the time.
+
+    The names are replaced by positions, so that none of them ever becomes code. The
+    JavaScript reads the first few, the `states`, from `x` and the rest from `p`.
+    """
+
+    def __init__(self, source: Any, names: Sequence[str], states: int) -> None:
+        symbols = list(map(sp.Symbol, names))
+        slots = {
+            symbol: sp.Symbol(f"x[{i}]" if i < states else f"p[{i}]")
+            for i, symbol in enumerate(symbols)
+        }
+        self.javascript = f"(x, p = x, t = 0) => {_javascript(source, slots)}"
+        time = sp.Dummy() if TIME in symbols else TIME
+        self._function = as_function([*symbols, time], list(np.ravel(source)))
+        self._shape = np.shape(source)
+
+    def __call__(self, values: Any, t: float = 0) -> Array:
+        """Evaluate on numbers or arrays. What is not real becomes NaN."""
+        arrays = [np.asarray(value, dtype=float) for value in (*values, t)]
+        points = np.broadcast_shapes(*{array.shape for array in arrays})
+        with np.errstate(all="ignore"):
+            entries = [x + np.zeros(points) for x in self._function(*arrays)]
+        return np.reshape(entries, self._shape + points)
+
+
+def _javascript(source: Any, slots: dict[sp.Symbol, sp.Symbol]) -> str:
+    if isinstance(source, list):
+        return f"[{', '.join(_javascript(part, slots) for part in source)}]"
+    printer = _Printer({"strict": True, "order": "none"})
+    try:
+        return " ".join(printer.doprint(source.xreplace(slots)).split())
+    except (NotImplementedError, ValueError, TypeError) as error:
+        raise EpilibError(
+            "A browser cannot evaluate this. Write it with arithmetic, powers, "
+            "exp, log, sqrt, trigonometric functions, abs, min and max."
+        ) from error
 
 
 class _Printer(JavascriptCodePrinter):
@@ -25,51 +63,3 @@ class _Printer(JavascriptCodePrinter):
         if power.exp == sp.Rational(1, 3):  # Math.cbrt would accept a negative base
             return f"Math.pow({self._print(power.base)}, 1/3)"
         return super()._print_Pow(power)
-
-
-class Formula:
-    """A function of the quantities called `names`, and perhaps of the time.
-
-    `source` is an expression, a list of them or a list of rows. The names are
-    replaced by positions, so that none of them ever becomes code. With `states`
-    greater than zero, the JavaScript takes those first values as an array of their own.
-    """
-
-    def __init__(self, source: Any, names: Sequence[str], states: int = 0) -> None:
-        array = np.array(source, dtype=object)
-        self.shape = array.shape
-        symbols = list(map(sp.Symbol, names))
-        entries = [sp.S(entry) for entry in array.flat]
-        self.timed = TIME not in symbols and any(entry.has(TIME) for entry in entries)
-        slots = {
-            x: sp.Symbol(f"x[{i}]" if i < states else f"p[{i - states}]")
-            for i, x in enumerate(symbols)
-        }
-        printer = _Printer({"strict": True, "order": "none"})
-        try:
-            code = [printer.doprint(entry.xreplace(slots)) for entry in entries]
-        except (NotImplementedError, ValueError, TypeError) as error:
-            raise EpilibError(
-                "A browser cannot evaluate this. Write it with arithmetic, powers, "
-                "exp, log, sqrt, trigonometric functions, abs, min and max."
-            ) from error
-        time = TIME if self.timed else sp.Dummy()
-        self._function = as_function([*symbols, time], entries)
-        body = _nested(np.array(code, dtype=object).reshape(self.shape).tolist())
-        self.javascript = f"({'x, p' if states else 'p'}, t = 0) => {body}"
-
-    def __call__(self, values: Any, t: float = 0) -> Array:
-        """Evaluate on numbers or arrays. What is not real becomes NaN."""
-        arrays = [np.asarray(value, dtype=float) for value in (*values, t)]
-        points = np.broadcast_shapes(*{array.shape for array in arrays})
-        result = np.empty((math.prod(self.shape), *points))
-        with np.errstate(all="ignore"):
-            for k, entry in enumerate(self._function(*arrays)):
-                result[k] = entry
-        return result.reshape(self.shape + points)
-
-
-def _nested(code: Any) -> str:
-    if isinstance(code, list):
-        return f"[{', '.join(map(_nested, code))}]"
-    return " ".join(code.split())

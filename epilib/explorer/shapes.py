@@ -8,7 +8,7 @@ from contourpy import contour_generator
 
 from epilib.explorer.axes import Box
 from epilib.explorer.frames import Frame
-from epilib.explorer.setup import Layer, Panel, Setup
+from epilib.explorer.setup import Layer, Panel
 
 NODES = (1 - np.cos(np.linspace(1e-4, np.pi - 1e-4, 61))) / 2  # dense near the edges
 STEP = 0.02  # along a streamline, as a share of the panel
@@ -18,10 +18,9 @@ ARROWHEAD = (-0.2 + 0.6j, 1, -0.2 - 0.6j)
 class Scene:
     """One frame in one panel. A point is complex, and 0 to 1 + 1j spans the panel."""
 
-    def __init__(
-        self, setup: Setup, panel: Panel, frame: Frame, box: Box, aspect: float = 1
-    ) -> None:
-        self.setup, self.panel, self.frame, self.box = setup, panel, frame, box
+    def __init__(self, panel: Panel, frame: Frame, box: Box, aspect: float = 1) -> None:
+        self.panel, self.frame, self.box = panel, frame, box
+        self.formulas = frame.setup.formulas
         self.aspect = aspect  # its width over its height
         self.corner, self.size = np.array(box)[:, 0], np.ptp(box, axis=1)
 
@@ -49,13 +48,10 @@ class Scene:
             case "nullcline":
                 return self._level(f"nullcline{layer.which}", [0], 1.04 * NODES - 0.02)
             case "contour":
-                return self._level("contours", self._formula("contours", frame.values))
+                return self._level("contours", self.formulas["contours"](frame.values))
             case "contours":
                 return self._level("contours", self._even_levels())
-        return frame.diagram.lines.get(look, []) if frame.diagram else []
-
-    def _formula(self, name: str, values: Sequence[Any]) -> Any:
-        return self.setup.formulas[name](values)
+        return frame.diagram.lines.get(look, [])
 
     def _placed(self, points: Any) -> Any:
         return self.corner + self.size * np.stack([points.real, points.imag], axis=-1)
@@ -64,7 +60,7 @@ class Scene:
         values: list[Any] = list(self.frame.values)
         for k, i in enumerate(self.panel.pair):
             values[i] = self._placed(points)[..., k]
-        return self._formula(name, values)
+        return self.formulas[name](values)
 
     def _flow(self, count: int, steps: int) -> list[Any]:
         """Streamlines each way from a grid of seeds, with an arrowhead at each seed."""

@@ -7,22 +7,40 @@ import sympy as sp
 
 from epilib.errors import EpilibError, few, suggest
 from epilib.model.equations import TIME, System, located
-from epilib.model.expressions import FUNCTIONS
+from epilib.model.expressions import FUNCTIONS, plain_symbols, to_expression
 from epilib.notation.tokens import GREEK, plain_name
 
 
-def by_name(mapping: Any, what: str) -> dict[str, Any]:
-    """Return a mapping with its keys (text or symbols) spelt as plain names."""
+def by_name(
+    mapping: Any, what: str, known: Collection[str] | None = None, kind: str = ""
+) -> dict[str, Any]:
+    """Return a mapping with plain names for keys. If any are `known`, all must be."""
     if not isinstance(mapping, Mapping):
         raise EpilibError(f"Give {what} as a dictionary from names to values.")
     result: dict[str, Any] = {}
     with located(f"In {what}"):
         for key, value in mapping.items():
-            name = plain_name(key)
+            name = plain_name(key) if known is None else known_name(key, known, kind)
             if name in result:
                 raise EpilibError(f"{name} is given twice; give it once.")
             result[name] = value
     return result
+
+
+def in_order(mapping: Any, states: Collection[str], what: str) -> list[Any]:
+    """Return the values of a mapping that must have one for each state."""
+    given = by_name(mapping, what, states, "a state")
+    if missing := [name for name in states if name not in given]:
+        raise EpilibError(f"In {what}: There is no value for {few(missing)}.")
+    return [given[name] for name in states]
+
+
+def read_expression(source: Any, known: Collection[str], what: str) -> sp.Expr:
+    """Read text or SymPy in the `known` names."""
+    expression = plain_symbols(to_expression(source))
+    for name in sorted(x.name for x in expression.free_symbols):
+        known_name(name, known, what)
+    return expression
 
 
 def known_name(name: Any, known: Collection[str], what: str) -> str:

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+import sympy as sp
 
 import epilib as ep
 
@@ -79,10 +80,20 @@ class Shown:
             self.reset()
 
     def rebuild_model(self):
-        """The model, from the equations that the page carries as text."""
+        """The model, from the rates that the page carries as nested lists."""
         states, values = self.spec["states"], self.values
-        rates = {x: s["rate"] for x, s in zip(self.names, states, strict=False)}
-        lines = [f"{x}' = {rate}" for x, rate in rates.items()]
+
+        def read(tree):
+            if not isinstance(tree, list):
+                return sp.Rational(str(tree))
+            if tree[0] == "value":
+                return sp.Symbol([*self.names, "t"][tree[1]])
+            return getattr(sp, tree[0])(*map(read, tree[1:]))
+
+        rates = {x: read(s["rate"]) for x, s in zip(self.names, states, strict=False)}
+        lines = [
+            f"{x}' = {f}".replace("Heaviside", "heaviside") for x, f in rates.items()
+        ]
         used = ep.Model(lines).parameter_names
         population = self.spec["population"] and min(values[x] for x in rates) >= 0
         parameters = {name: values[name] for name in used}

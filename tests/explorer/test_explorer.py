@@ -12,7 +12,7 @@ import sympy as sp
 from PIL import Image
 
 import epilib as ep
-from epilib.explorer.labels import as_html, number, typeset
+from epilib.explorer.text import as_html, number, typeset
 
 SIR = ep.Model(
     "S' = -beta*S*I\nI' = beta*S*I - gamma*I",

@@ -9,19 +9,17 @@ const allFinite = (rows) => rows.flat().every(Number.isFinite);
 const jiggle = (values, size, seed = 0) =>
   values.map((value, i) => value * (1 + size * Math.sin(1 + seed + i * i)));
 
-/** A readout's value and its side of the threshold: -1, 0, 1, or null if it has none. */
-function readout(formula, threshold, values) {
+/** A readout's value, moved to its threshold or to zero if round-off explains the gap. */
+function reading(formula, threshold, values) {
   const value = formula(values);
-  if (!Number.isFinite(value)) return { value: NaN, side: null };
+  if (!Number.isFinite(value)) return NaN;
   let noise = 0;
   values.forEach((entry, i) => {
     noise += Math.abs(formula(values.with(i, entry * (1 + 1e-13))) - value) || 0;
   });
-  // Where the sum is huge the formula has a pole, and rounding to zero would be wrong.
-  const near = (target) => Math.abs(value - target) <= Math.min(noise, 1e-6);
-  if (threshold !== null && near(threshold)) return { value: threshold, side: 0 };
-  const side = threshold === null ? null : Math.sign(value - threshold);
-  return { value: near(0) ? 0 : value, side };
+  // Where the sum is huge the formula has a pole, and rounding would be wrong.
+  const near = (target) => target !== null && Math.abs(value - target) <= Math.min(noise, 1e-6);
+  return [threshold, 0].find(near) ?? value;
 }
 
 /** Eigenvalues, rightmost first, and the side of the imaginary axis that the first is on. */
@@ -84,11 +82,11 @@ function newton(system, from, scale) {
 
 function modelFrame(spec, formulas, values) {
   const n = spec.states.length;
-  const [start, p] = [values.slice(0, n), values.slice(n)];
+  const start = values.slice(0, n);
   const system = {
-    rhs: (x, t) => formulas.rhs(x, p, t),
-    jacobian: (x, t) => formulas.jacobian(x, p, t),
-    parameters: p,
+    rhs: (x, t) => formulas.rhs(x, values, t),
+    jacobian: (x, t) => formulas.jacobian(x, values, t),
+    parameters: values.slice(n),
     switches: spec.switches,
     proportional: spec.states.map((state) => state.proportional),
   };
@@ -121,8 +119,6 @@ function modelFrame(spec, formulas, values) {
 /** `values` holds the initial states, if there are any, and then the parameters. */
 export function computeFrame(spec, formulas, values) {
   const frame = (spec.kind === "model" ? modelFrame : matrixFrame)(spec, formulas, values);
-  const readouts = spec.readouts.map(({ threshold }, i) =>
-    readout(formulas.readouts[i], threshold, values),
-  );
+  const readouts = spec.readouts.map((one) => reading(formulas[one.formula], one.threshold, values));
   return { ...frame, values, readouts };
 }

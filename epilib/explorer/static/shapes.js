@@ -21,11 +21,10 @@ function valuesAt({ panel, frame, box }, place) {
 
 /** Streamlines each way from a grid of seeds, with an arrowhead at each seed. */
 function flow(scene, count, steps) {
-  const { panel, formulas, frame, box } = scene;
-  const parameters = frame.values.slice(2);
+  const { panel, formulas, box } = scene;
   const wide = Math.sqrt(scene.aspect); // a heading is as it looks on the screen
   const heading = (place) => {
-    const rates = formulas.rhs(valuesAt(scene, place), parameters);
+    const rates = formulas.rhs(valuesAt(scene, place));
     const [u, v] = panel.pair.map((i, k) => (rates[i] * wide ** (1 - 2 * k)) / (box[k][1] - box[k][0]));
     return [u / Math.hypot(u, v), v / Math.hypot(u, v)];
   };

@@ -1,18 +1,17 @@
 // The words under the figure: readouts, the verdict on the eigenvalues, and messages.
-// status.py does the same under a kernel, and supplies the sentences.
+// status.py does the same under a kernel, and text.py supplies the sentences.
 import { complexList, distinct, element, label, number } from "./text.js";
 
-const SIDES = ["below", "at", "above"];
-
-function chip({ label: runs, threshold, otherwise }, { value, side }, words) {
+function chip({ label: runs, threshold, otherwise }, value, words) {
   if (Number.isNaN(value) && otherwise) {
     return element("span", { class: "epx-readout" }, label(runs), `: ${otherwise}`);
   }
   const node = element("span", { class: "epx-readout" }, label(runs), " = ");
   node.append(element("b", {}, distinct(value, threshold)));
-  const tag = (text) => node.append(" ", element("span", { class: `epx-tag epx-side${side ?? 0}` }, text));
-  if (Number.isNaN(value)) tag(words["no value"]);
-  if (side !== null) tag(`${SIDES[side + 1]} ${number(threshold, 6)}`);
+  const tag = (side, text) => node.append(" ", element("span", { class: `epx-tag epx-side${side}` }, text));
+  const side = Math.sign(value - threshold);
+  if (Number.isNaN(value)) tag(0, words["no value"]);
+  else if (threshold !== null) tag(side, `${words.sides[side + 1]} ${number(threshold, 6)}`);
   return node;
 }
 
@@ -35,13 +34,13 @@ export function describe(spec, frame, notes) {
   const lines = [];
   if (frame.point) {
     const pairs = spec.states.map((state, i) => [state.label, frame.point[i]]);
-    lines.push(line("Equilibrium: ", assignments(pairs, 4)));
+    lines.push(line(spec.words.equilibrium, assignments(pairs, 4)));
   }
   if (frame.spectrum) {
     const { values, side } = frame.spectrum;
     const tag = element("span", { class: `epx-tag epx-side${side}` }, spec.words.verdicts[side + 1]);
-    const noun = spec.kind === "polynomial" ? "Roots" : "Eigenvalues";
-    lines.push(line(`${noun}: ${complexList(values)} `, tag));
+    const noun = spec.kind === "polynomial" ? spec.words.roots : spec.words.eigenvalues;
+    lines.push(line(`${noun}${complexList(values)} `, tag));
   }
   const shown = new Set(spec.sliders.map((slider) => slider.quantity));
   const unseen = spec.quantities

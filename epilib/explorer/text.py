@@ -1,10 +1,44 @@
-"""Labels and numbers for explorers, as HTML, as plain text and for matplotlib."""
+"""An explorer's sentences, labels and numbers. A web page is given the sentences."""
 
 import html
 import math
 import re
+from typing import Any
 
 from epilib.notation.tokens import LETTERS
+
+WORDS: dict[str, Any] = {
+    "extinct": "{state} reaches zero at t = {time}, so the run stops there.",
+    "blow-up": "{state} grows without bound near t = {time}, so the run stops there.",
+    "singular": "The solution cannot be followed past t = {time}, where the equations "
+    "are singular or undefined.",
+    "trough": "{state} falls too close to zero to be followed, so the time of its "
+    "return is unknown. The run stops at t = {time}.",
+    "work": "The solution changes too fast to be followed past t = {time}.",
+    "undefined": "The formulas are undefined at these values.",
+    "constant": "At these values the polynomial is constant.",
+    "degree": "The leading coefficient is zero here, so the degree is lower.",
+    "no equilibrium": "Newton's method finds no equilibrium from the end of this run.",
+    "not at rest": "At these values the given point is not an equilibrium.",
+    "negative": "This equilibrium has a negative coordinate, which no population can.",
+    "no diagram": "The bifurcation diagram is known only while the other parameters "
+    "have their opening values or a scenario's. Press Reset to see it.",
+    "outside": "This value is outside the slider's range.",
+    "custom": "(other values)",
+    "unseen": "Also changed by the scenario: ",
+    "damaged": "The link's setting is damaged, or was made for another version of "
+    "this explorer, so the opening values are shown.",
+    "no value": "not a real number here",
+    "equilibrium": "Equilibrium: ",
+    "eigenvalues": "Eigenvalues: ",
+    "roots": "Roots: ",
+    "sides": ["below", "at", "above"],
+    "verdicts": [
+        "stable: every real part is negative",
+        "borderline: the largest real part is zero, to rounding",
+        "unstable: a real part is positive",
+    ],
+}
 
 # A label is a list of runs (text, style), the style being "i", "sub" or "".
 Label = list[tuple[str, str]]
