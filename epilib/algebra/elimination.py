@@ -15,14 +15,13 @@ from typing import Any
 from sympy.polys.rings import PolyElement
 
 from epilib.algebra.factors import (
+    Quotient,
     coefficients_in,
     plain_sign,
     substitute_fraction,
     variables_of,
 )
 from epilib.algebra.systems import RationalSystem
-
-Quotient = tuple[PolyElement, PolyElement]
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,10 @@ class Eliminator:
 
     def everything(self) -> Case:
         """Return the case that holds every solution."""
-        solved = tuple((i, p, p.ring.one) for i, p in self.system.replaced)
-        return Case(self.system.equations, self.system.poles, solved)
+        case = Case(self.system.equations, self.system.poles)
+        for i, formula in self.system.replaced:
+            case = case.substitute(i, formula, formula.ring.one)
+        return case
 
     def unsolved(self, case: Case) -> list[int]:
         """Return the positions of the unknowns that have no formula."""

@@ -11,6 +11,8 @@ from typing import Any
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
+Quotient = tuple[PolyElement, PolyElement]
+
 _X = sp.Symbol("x")
 
 
@@ -94,9 +96,7 @@ class Factoriser:
                     self.irreducible[factor] = self._at_probe(factor)
         return self._done[p]
 
-    def cancel(
-        self, top: PolyElement, bottom: PolyElement
-    ) -> tuple[PolyElement, PolyElement]:
+    def cancel(self, top: PolyElement, bottom: PolyElement) -> Quotient:
         """Return the fraction top/bottom in its lowest terms."""
         if not top:
             return top, self.ring.one

@@ -1,6 +1,5 @@
 """Turn rational right-hand sides into polynomial equations, keeping the poles."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,10 +7,8 @@ import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
 from epilib import limits
-from epilib.algebra.factors import Factoriser, variables_of
-
-#: A sum of fractions, as {monic denominator: numerator}.
-Fractions = dict[PolyElement, PolyElement]
+from epilib.algebra.calculus import to_ring
+from epilib.algebra.factors import Factoriser, Quotient, variables_of
 
 
 class NotRational(Exception):
@@ -37,7 +34,7 @@ class RationalSystem:
 
     size: int
     factorise: Factoriser
-    fractions: tuple[tuple[PolyElement, PolyElement], ...]
+    fractions: tuple[Quotient, ...]
     equations: tuple[PolyElement, ...]
     poles: tuple[PolyElement, ...]
     replaced: tuple[tuple[int, PolyElement], ...] = ()
@@ -57,19 +54,78 @@ def rational_system(
     parameters: Sequence[sp.Symbol] = (),
 ) -> RationalSystem:
     """Return the polynomial form of `rates` = 0, or raise NotRational."""
-    reader = _Reader(PolyRing([*states, *parameters], sp.QQ))
-    sums = [reader.read(rate) for rate in rates]
-    fractions = [reader.combine(terms) for terms in sums]
+    factorise = Factoriser(PolyRing([*states, *parameters], sp.ZZ))
+    poles: list[PolyElement] = []
+    fractions = tuple(as_fraction(rate, factorise, poles) for rate in rates)
     equations = [top for top, _ in fractions]
-    for i, terms in _linear_combinations(sums, len(states)).items():
-        equations[i] = reader.combine(terms)[0]
+    for i, linear in _linear_combinations(rates, states).items():
+        equations[i], _ = as_fraction(linear, factorise, [])
     return RationalSystem(
-        len(states),
-        reader.factorise,
-        tuple(fractions),
-        tuple(equations),
-        tuple(reader.poles),
+        len(states), factorise, fractions, tuple(equations), tuple(poles)
     )
+
+
+def as_fraction(
+    expr: sp.Expr, factorise: Factoriser, poles: list[PolyElement]
+) -> Quotient:
+    """Put `expr` over a least common denominator. Add each divisor to `poles`."""
+    ring = factorise.ring
+    if expr.is_Rational:
+        return ring(expr.p), ring(expr.q)
+    if expr.is_Add or expr.is_Mul:
+        (top, bottom), *others = (as_fraction(x, factorise, poles) for x in expr.args)
+        for above, below in others:
+            if expr.is_Mul:
+                top, bottom = top * above, bottom * below
+            else:
+                theirs, ours = factorise.cancel(bottom, below)
+                top, bottom = top * ours + above * theirs, bottom * ours
+        return top, bottom
+    if expr.is_Pow and expr.exp.is_Integer:
+        power, (top, bottom) = int(expr.exp), as_fraction(expr.base, factorise, poles)
+        if abs(power) * max(*top.degrees(), *bottom.degrees()) > limits.MAX_DEGREE:
+            raise NotRational
+        if power > 0:
+            return top**power, bottom**power
+        poles.append(top)  # if it is zero, there are no solutions
+        return bottom**-power, (top or ring.one) ** -power
+    if expr not in ring.symbols:
+        raise NotRational
+    return ring.gens[ring.symbols.index(expr)], ring.one
+
+
+def _linear_combinations(
+    rates: Sequence[sp.Expr], states: Sequence[sp.Symbol]
+) -> dict[int, sp.Expr]:
+    """Find the rates that become linear when multiples of others are added.
+
+    What leaves one compartment enters another, so that S' + I' is usually linear.
+    Solving it first gives the formulae that one finds by hand.
+    """
+    ring, rows = to_ring(rates)
+    weights = [1 if x in states else 2 * x.has(*states) for x in ring.symbols]
+
+    def degree(term: tuple[int, ...]) -> int:
+        return sum(w * k for w, k in zip(weights, term, strict=True))
+
+    def nonlinear(row: PolyElement) -> list[tuple[int, ...]]:
+        return [term for term in row if degree(term) > 1]
+
+    def difficulty(i: int) -> tuple[bool, int, int]:
+        """A rate with a constant inflow never factors, so it is the one to replace."""
+        return not all(map(degree, rows[i])), len(nonlinear(rows[i])), len(rows[i])
+
+    pivots, linear = {}, {}
+    for i in sorted(range(len(rows)), key=difficulty):  # Gaussian elimination
+        row = rows[i]
+        for term, pivot in pivots.items():
+            if term in row:
+                row -= pivot * (row[term] / pivot[term])
+        if left := nonlinear(row):
+            pivots[left[0]] = row
+        elif row != rows[i]:
+            linear[i] = row.as_expr()
+    return linear
 
 
 def with_totals(
@@ -83,149 +139,36 @@ def with_totals(
     any state. Once N takes the place of S, they are linear in all but N.
     """
     system = rational_system(rates, states, parameters)
-    groups: list[list[int]] = []
+    changed, totals, ousted, used = list(rates), [], {}, set[int]()
     for group in _sums_of_states(rates, states):
-        if not any(set(group) & set(other) for other in groups):
-            change = sp.Add(*(rates[i] for i in group))
-            top, bottom = rational_system([change], states, parameters).fractions[0]
-            if bottom.is_ground and all(top.degree(i) == 2 for i in group):
-                groups.append(group)
-    if not groups:
+        change = sp.Add(*(rates[i] for i in group))
+        top, bottom = as_fraction(change, system.factorise, [])
+        top, bottom = system.factorise.cancel(top, bottom)
+        crowded = bottom.is_ground and all(top.degree(i) == 2 for i in group)
+        if crowded and used.isdisjoint(group):
+            used.update(group)
+            first, *rest = members = [states[i] for i in group]
+            totals.append(sp.Symbol(f"({' + '.join(map(str, members))})"))
+            changed[group[0]], ousted[first] = change, totals[-1] - sum(rest)
+    if not totals:
         return system
-    members = [[states[i] for i in group] for group in groups]
-    totals = [sp.Symbol(f"({' + '.join(map(str, names))})") for names in members]
-    ousted = {x: N - sum(rest) for N, (x, *rest) in zip(totals, members, strict=True)}
-    changed = list(rates)
-    for group in groups:
-        changed[group[0]] = sp.Add(*(rates[i] for i in group))
     changed = [rate.xreplace(ousted) for rate in changed]
-    new = rational_system(changed, [*states, *totals], parameters)
-    return replace(
-        new,
-        fractions=tuple(
-            (top.set_ring(new.ring), bottom.set_ring(new.ring))
-            for top, bottom in system.fractions
-        ),
-        poles=tuple(new.ring(p.as_expr().xreplace(ousted)) for p in system.poles),
-        replaced=tuple((states.index(x), new.ring(f)) for x, f in ousted.items()),
+    old, new = (
+        rational_system(x, [*states, *totals], parameters) for x in (rates, changed)
     )
+    replaced = tuple((states.index(x), new.ring(f)) for x, f in ousted.items())
+    return replace(old, equations=new.equations, replaced=replaced)
 
 
 def _sums_of_states(
     rates: Sequence[sp.Expr], states: Sequence[sp.Symbol]
-) -> list[list[int]]:
+) -> list[tuple[int, ...]]:
     """Return the groups of states that a bracket adds up, the largest first."""
-    position = {x: i for i, x in enumerate(states)}
     found = set()
-    for bracket in set().union(*(rate.atoms(sp.Add) for rate in rates)) - set(rates):
-        by_weight: dict[sp.Expr, list[int]] = {}
-        for x, weight in bracket.as_coefficients_dict().items():
-            if x in position:
-                by_weight.setdefault(weight, []).append(position[x])
-        found |= {tuple(sorted(group)) for group in by_weight.values() if group[1:]}
-    return sorted(map(list, found), key=lambda group: (-len(group), group))
-
-
-def _add(total: Fractions, bottom: PolyElement, top: PolyElement) -> None:
-    total[bottom] = total.get(bottom, 0) + top
-
-
-class _Reader:
-    """Reads expressions term by term, noting everything that is divided by."""
-
-    def __init__(self, ring: PolyRing) -> None:
-        self.ring = ring
-        self.factorise = Factoriser(ring.clone(domain=sp.ZZ))
-        self.generators = dict(zip(ring.symbols, ring.gens, strict=True))
-        self.poles: list[PolyElement] = []
-
-    def read(self, expression: sp.Expr) -> Fractions:
-        one = self.ring.one
-        result: Fractions = {}
-        if expression.is_Rational:
-            return {one: self.ring(expression)}
-        if expression in self.generators:
-            return {one: self.generators[expression]}
-        if expression.is_Add:
-            for term in expression.args:
-                for bottom, top in self.read(term).items():
-                    _add(result, bottom, top)
-            return result
-        if expression.is_Mul:
-            result = {one: one}
-            for factor in map(self.read, expression.args):
-                product: Fractions = {}
-                for bottom, top in result.items():
-                    for other_bottom, other_top in factor.items():
-                        _add(product, bottom * other_bottom, top * other_top)
-                result = product
-            return result
-        if expression.is_Pow and expression.exp.is_Integer:
-            power = int(expression.exp)
-            top, bottom = self.combine(self.read(expression.base))
-            if abs(power) * max(*top.degrees(), *bottom.degrees()) > limits.MAX_DEGREE:
-                raise NotRational
-            if power < 0:
-                self.poles.append(top)
-                top, bottom = bottom, top
-            if not bottom:
-                return {}  # a pole everywhere, which leaves no solutions
-            top, bottom = (p.set_ring(self.ring) ** abs(power) for p in (top, bottom))
-            return {bottom.monic().copy(): top.quo_ground(bottom.LC)}
-        raise NotRational
-
-    def combine(self, terms: Fractions) -> tuple[PolyElement, PolyElement]:
-        """Put a sum over its least common denominator, with integer coefficients."""
-        integers = self.factorise.ring
-        powers: dict[PolyElement, int] = {}
-        terms = {bottom: top for bottom, top in terms.items() if top}
-        for bottom in terms:
-            whole = bottom.clear_denoms()[1].set_ring(integers)
-            for factor, power in self.factorise(whole).items():
-                powers[factor] = max(power, powers.get(factor, 0))
-        common = math.prod((f**k for f, k in powers.items()), start=integers.one)
-        shared = common.set_ring(self.ring)
-        total = sum((t * shared.exquo(b) for b, t in terms.items()), self.ring.zero)
-        scale, total = total.clear_denoms()
-        return total.set_ring(integers), common * scale
-
-
-def _linear_combinations(sums: list[Fractions], size: int) -> dict[int, Fractions]:
-    """Find equations that become linear when multiples of others are added.
-
-    What leaves one compartment enters another, so that S' + I' is usually linear.
-    Solving it first gives the formulae that one finds by hand.
-
-    The result maps an equation's position to the sum that can replace it.
-    """
-    rows = [
-        {(b, powers): c for b, top in terms.items() for powers, c in top.items()}
-        for terms in sums
-    ]
-
-    def nonlinear(row: dict) -> list:
-        return [
-            (bottom, powers)
-            for bottom, powers in row
-            if sum(powers[:size]) > 1 or any(bottom.degrees()[:size])
-        ]
-
-    pivots: list[tuple[tuple, dict]] = []
-    result: dict[int, Fractions] = {}
-    # Equations with a constant inflow come last and are replaced: they never factor.
-    inflow = [any(not any(powers[:size]) for _, powers in row) for row in rows]
-    difficulty = [(inflow[i], len(nonlinear(r)), len(r)) for i, r in enumerate(rows)]
-    for i in sorted(range(len(rows)), key=difficulty.__getitem__):
-        row = rows[i]
-        for term, pivot in pivots:
-            if term in row:
-                ratio = row[term] / pivot[term]
-                row = row | {t: row.get(t, 0) - ratio * c for t, c in pivot.items()}
-                row = {t: c for t, c in row.items() if c}
-        if remaining := nonlinear(row):
-            pivots.append((remaining[0], row))
-        elif row is not rows[i]:
-            result[i] = {}
-            for (bottom, powers), c in row.items():
-                _add(result[i], bottom, bottom.ring({powers: c}))
-    return result
+    for bracket in sp.Tuple(*rates).atoms(sp.Add) - set(rates):
+        weights = bracket.as_coefficients_dict()
+        for weight in set(weights.values()):
+            group = tuple(i for i, x in enumerate(states) if weights.get(x) == weight)
+            if len(group) > 1:
+                found.add(group)
+    return sorted(found, key=lambda group: (-len(group), group))
