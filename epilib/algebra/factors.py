@@ -40,18 +40,13 @@ def plain_sign(p: PolyElement) -> int:
     return any(c > 0 for c in p.values()) - any(c < 0 for c in p.values())
 
 
-def term_values(p: PolyElement, point: Sequence[Any]) -> list[Any]:
-    """Return the terms of a polynomial over the integers, at any kind of numbers."""
-    values = []
-    for powers, c in p.items():
-        factors = (x**k for x, k in zip(point, powers, strict=True) if k)
-        values.append(math.prod(factors, start=int(c)))
-    return values
-
-
 def evaluate(p: PolyElement, point: Sequence[Any]) -> Any:
     """Return the value of a polynomial, as the same kind of number as the point's."""
-    return sum(term_values(p, point), point[0] * 0)
+    total = point[0] * 0
+    for powers, c in p.items():
+        factors = (x**k for x, k in zip(point, powers, strict=True) if k)
+        total += math.prod(factors, start=int(c))
+    return total
 
 
 def substitute_fraction(
@@ -93,7 +88,7 @@ class Factoriser:
             self._done[p] = self._factorise(p)
             for factor in self._done[p]:
                 if len(factor) > 1 and factor not in self.irreducible:
-                    self.irreducible[factor] = self._at_probe(factor)
+                    self.irreducible[factor] = evaluate(factor, self._probe)
         return self._done[p]
 
     def cancel(self, top: PolyElement, bottom: PolyElement) -> Quotient:
@@ -123,7 +118,7 @@ class Factoriser:
         degree, shortest, i = min(options, key=lambda o: (o[0], len(o[1])))
         suspects = [f for f in self(shortest) if len(f) > 1]
         if degree > 1:
-            value = self._at_probe(p)
+            value = evaluate(p, self._probe)
             suspects += [f for f, v in self.irreducible.items() if v and not value % v]
         for suspect in suspects:
             if (quotient := self._divide(p, suspect)) is not None:
@@ -140,19 +135,14 @@ class Factoriser:
         """Whether `p` is irreducible in generator `i` with numbers for the others."""
         if len(variables_of(p)) == 1:
             return False  # this would be the whole factorisation
-        image = [self._at_probe(c) for c in reversed(coefficients_in(p, i))]
+        image = [evaluate(c, self._probe) for c in reversed(coefficients_in(p, i))]
         if not image[0]:
             return False
         return bool(sp.Poly.from_list(image, _X, domain=sp.ZZ).is_irreducible)
 
     def _divide(self, p: PolyElement, factor: PolyElement) -> PolyElement | None:
-        value = self._at_probe(factor)
-        if value and self._at_probe(p) % value:
+        value = evaluate(factor, self._probe)
+        if value and evaluate(p, self._probe) % value:
             return None
         quotient, remainder = p.div(factor)
         return None if remainder else quotient
-
-    def _at_probe(self, p: PolyElement) -> int:
-        return sum(
-            int(c) * math.prod(map(pow, self._probe, powers)) for powers, c in p.items()
-        )

@@ -13,7 +13,7 @@ import mpmath
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
-from epilib.algebra.factors import evaluate, term_values
+from epilib.algebra.factors import evaluate
 from epilib.algebra.roots import RealRoot, as_decimal, precision
 
 DIGITS = 38
@@ -43,15 +43,10 @@ def approximate(element: Any, root: RealRoot, digits: int = DIGITS) -> Decimal:
         with precision(digits + spare):
             t = root.decimal(digits + spare) if coefficients[1:] else 1
             terms = [as_decimal(c) * t**k for k, c in enumerate(coefficients)]
-            if (total := _sum_losing(terms, spare - 5)) is not None:
+            total = sum(terms, Decimal(0))
+            if abs(total).scaleb(spare - 5) >= sum(map(abs, terms)):
                 return total
         spare *= 2  # the terms cancelled, but their sum is known not to be zero
-
-
-def _sum_losing(terms: list[Decimal], digits: int) -> Decimal | None:
-    """Return the sum, unless more than so many digits cancel."""
-    total = sum(terms, Decimal(0))
-    return total if abs(total).scaleb(digits) >= sum(map(abs, terms)) else None
 
 
 class AlgebraicPoint:
@@ -66,7 +61,5 @@ class AlgebraicPoint:
         return evaluate(p, self.exact)
 
     def value(self, p: PolyElement) -> Decimal:
-        """Return the value of a polynomial to 18 digits: zero only if it is zero."""
-        with precision(DIGITS):
-            total = _sum_losing(term_values(p, self.rounded), 15)
-        return approximate(self.element(p), self.root) if total is None else total
+        """Return the value of a polynomial to 38 digits: zero only if it is zero."""
+        return approximate(self.element(p), self.root)

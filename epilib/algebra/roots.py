@@ -1,21 +1,20 @@
 """The real roots of a polynomial with rational coefficients, to any number of digits.
 
 SymPy puts each root in an interval of its own, so none is lost. Its way of narrowing
-an interval is too slow for hundreds of digits, so we estimate the root in decimals, and
-prove the estimate by the sign of the polynomial on either side of it.
+an interval is too slow for hundreds of digits, so we use Abbott's quadratic interval
+refinement. The arithmetic is in whole numbers, so the root never leaves its interval.
 """
 
 import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from itertools import dropwhile, pairwise
 from typing import Any
 
 import sympy as sp
-
-from epilib.budget import cached_property
 
 _T = sp.Symbol("t")
 
@@ -30,75 +29,50 @@ def as_decimal(fraction: Any) -> Decimal:
     return Decimal(int(fraction.numerator)) / int(fraction.denominator)
 
 
+@dataclass
 class RealRoot:
     """The one root between `low` and `high`, at which the polynomial may be rising."""
 
-    def __init__(
-        self, coefficients: list[int], low: Fraction, high: Fraction, rising: bool
-    ) -> None:
-        self.coefficients, self.rising = coefficients, rising
-        self.low, self.high = low, high
-        self._value, self._digits = Decimal(0), 0
+    coefficients: list[int]
+    low: Fraction
+    high: Fraction
+    rising: bool
 
-    @cached_property
-    def _decimals(self) -> list[Decimal]:
-        return list(map(Decimal, self.coefficients))
+    def narrow(self, digits: int) -> None:
+        """Bring the ends together until they agree to so many digits.
+
+        Cut the interval into 2**more pieces, and try the one where the chord crosses
+        zero. Each time that the root is there, square the number of pieces.
+        """
+        if (self.high - self.low) * 10**digits <= abs(self.low):
+            return
+        scale = math.lcm(self.low.denominator, self.high.denominator)
+        scaled = [c * scale**k for k, c in enumerate(self.coefficients)]
+        a, b = int(self.low * scale), int(self.high * scale)
+        bits, more = 0, 1  # the unit of a and b is 1/(scale * 2**bits)
+
+        def value(x: int) -> int:
+            """Return a positive multiple of the polynomial."""
+            total = 0
+            for k, c in enumerate(scaled):
+                total = total * x + (c << k * bits)
+            return total
+
+        while (width := b - a) * 10**digits > abs(a):
+            at_a, at_b = abs(value(a)), abs(value(b))
+            piece = (at_a << more) // (at_a + at_b + 1)
+            a, b, bits = a << more, b << more, bits + more
+            for x in (a + piece * width, a + (piece + 1) * width):
+                if a < x < b:
+                    a, b = (x, b) if (value(x) < 0) == self.rising else (a, x)
+            more = 2 * more if b - a == width else more // 2
+        self.low, self.high = Fraction(a, scale << bits), Fraction(b, scale << bits)
 
     def decimal(self, digits: int) -> Decimal:
         """Return the root with a relative error below 10**-digits."""
-        spare = 10  # a rational root has low == high, and needs no proof
-        while self._digits < digits:
-            with precision(3 * digits // 2 + spare):  # close roots lose digits
-                x = self._estimate(Decimal(10) ** -(digits + spare // 2))
-            if self.low == self.high or self._is_near(x, digits):
-                self._value, self._digits = x, digits
-            spare *= 2
-        return self._value
-
-    def _estimate(self, tolerance: Decimal) -> Decimal:
-        """Bisect, but take Newton's step where it is better.
-
-        Plain `newton` will not do here, since it may jump to a neighbouring root.
-        """
-        coefficients = [+c for c in self._decimals]
-        a, b = as_decimal(self.low), as_decimal(self.high)
-        x, last = (a + b) / 2, b - a
-        while b - a > tolerance * abs(x):
-            value = slope = Decimal(0)
-            for c in coefficients:
-                value, slope = value * x + c, slope * x + value
-            a, b = (a, x) if (value > 0) == self.rising else (x, b)
-            step = value / slope if slope else b - a
-            if abs(step) <= tolerance * abs(x):
-                return x - step
-            if not a < x - step < b or 2 * abs(step) > last:
-                step = x - (a + b) / 2
-            x, last = x - step, abs(step)
-        return x
-
-    def _is_near(self, x: Decimal, digits: int) -> bool:
-        below, above = _bounds(x, digits)
-        return self._exceeds(below, digits) and not self._exceeds(above, digits)
-
-    def _exceeds(self, x: Fraction, digits: int) -> bool:
-        """Decide, with proof, whether the root lies above x."""
-        if not self.low < x < self.high:
-            return x <= self.low
-        with precision(3 * digits):  # decimals will do, if they outweigh their error
-            at, rough, size = as_decimal(x), Decimal(0), Decimal(0)
-            for a in self._decimals:
-                rough, size = rough * at + a, size * abs(at) + abs(a)
-            if abs(rough) > (20 * len(self._decimals) * size).scaleb(1 - 3 * digits):
-                return (rough < 0) == self.rising
-        value, power = 0, 1  # the polynomial, times a power of x's denominator
-        for c in self.coefficients:
-            value, power = value * x.numerator + c * power, power * x.denominator
-        return (value < 0) == self.rising
-
-
-def _bounds(x: Decimal, digits: int) -> tuple[Fraction, Fraction]:
-    error = abs(Fraction(x)) / 10**digits
-    return Fraction(x) - error, Fraction(x) + error
+        self.narrow(digits + 1)
+        with precision(digits + 10):
+            return as_decimal(self.low)
 
 
 def real_roots(coefficients: Sequence[Any], simple: bool = False) -> list[RealRoot]:
@@ -131,9 +105,10 @@ def between_roots(coefficients: Sequence[Any], share: Fraction) -> list[Fraction
     """
     roots, digits = real_roots([*coefficients, 0]), 2
     while True:
-        bounds = [_bounds(root.decimal(digits), digits) for root in roots]
-        gaps = [(left[1], right[0]) for left, right in pairwise(bounds)]
+        for root in roots:
+            root.narrow(digits)
+        gaps = [(left.high, right.low) for left, right in pairwise(roots)]
         if all(low < high for low, high in gaps):
             inside = [low + share * (high - low) for low, high in gaps]
-            return [bounds[-1][1] + share, *inside, bounds[0][0] - share]
+            return [roots[-1].high + share, *inside, roots[0].low - share]
         digits *= 2

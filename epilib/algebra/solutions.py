@@ -1,7 +1,7 @@
 """All real solutions of a rational system: the points, and the curves and surfaces."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, product
 from typing import Any
@@ -9,14 +9,14 @@ from typing import Any
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
-from epilib.algebra.elimination import Case, Eliminator, Quotient
-from epilib.algebra.factors import coefficient_list, evaluate, variables_of
-from epilib.algebra.groebner import basis_of, independent_variables, parametrise
+from epilib.algebra.elimination import Case, Eliminator
+from epilib.algebra.factors import Quotient, coefficient_list, evaluate, variables_of
+from epilib.algebra.groebner import better_equations
 from epilib.algebra.numbers import AlgebraicPoint, approximate, number_field
 from epilib.algebra.roots import between_roots, real_roots
 from epilib.algebra.systems import RationalSystem, Undecided
 
-_RATIONALS = number_field([1, 0])
+_POWERS = 0, 1, -1, 2, -2, 4, -4, 9  # of 4, at which to look for a real solution
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,9 @@ class SolutionSet:
         )
 
 
+Solutions = Iterator[AlgebraicPoint | SolutionSet]
+
+
 def real_solutions(
     system: RationalSystem, nonnegative: bool
 ) -> tuple[list[AlgebraicPoint], list[SolutionSet]]:
@@ -47,9 +50,8 @@ def real_solutions(
     solver = _Solver(system, nonnegative)
     found = list(solver.solve(solver.everything()))
     sets: list[SolutionSet] = []
-    for piece in sorted(
-        (x for x in found if isinstance(x, SolutionSet)), key=lambda x: -x.dimension
-    ):
+    pieces = [x for x in found if isinstance(x, SolutionSet)]
+    for piece in sorted(pieces, key=lambda x: -x.dimension):
         larger = [s for s in sets if s.dimension > piece.dimension]
         if not any(s.contains(piece.example) for s in larger):
             sets.append(piece)
@@ -72,74 +74,65 @@ def project(walls: list[PolyElement], i: int) -> list[PolyElement]:
 
 
 class _Solver(Eliminator):
-    def solve(self, whole: Case) -> Iterator[AlgebraicPoint | SolutionSet]:
+    def solve(self, whole: Case) -> Solutions:
         for case in self.split(whole):
             free = self.unsolved(case)
-            if not free:
-                yield from self._points(case, [1, 0], [])
-            elif len(free) == len(case.equations) == 1:
-                minimal = coefficient_list(case.equations[0])
-                yield from self._points(case, minimal, [[1, 0]])
-            elif len(case.equations) <= 1:
+            if len(case.equations) > 1:
+                yield from self._intersection(case, free)
+            elif len(case.equations) < len(free):
                 yield from self._hypersurface(case, free)
             else:
-                yield from self._intersection(case, free)
+                yield from self._points(case)
 
-    def _points(
-        self, case: Case, minimal: list[Any], values: list[list[Any]]
-    ) -> Iterator[AlgebraicPoint]:
-        """Substitute back, given the unsolved states as polynomials in a root."""
-        roots = real_roots(minimal)
-        field = number_field(minimal) if len(minimal) > 2 else _RATIONALS
-        exact = [field.zero] * self.system.size
-
-        def assign(i: int, value: Any) -> None:
-            exact[i] = value
-            if self.nonnegative:
-                roots[:] = [root for root in roots if approximate(value, root, 2) >= 0]
-
-        for i, value in zip(self.unsolved(case), values, strict=True):
-            assign(i, field.new(list(map(sp.QQ.convert, value))))
-        if not roots or not all(evaluate(p, exact) for p in case.nonzero):
+    def _points(self, case: Case) -> Solutions:
+        """Substitute back from the roots of the one equation left, if there is one."""
+        minimal = coefficient_list(case.equations[0]) if case.equations else [1, 0]
+        roots, field = real_roots(minimal, simple=True), number_field(minimal)
+        exact = [field.unit if case.equations else field.zero] * self.system.size
+        if not all(evaluate(p, exact) for p in case.nonzero):
             return
+        if self.nonnegative:
+            roots = [root for root in roots if root.low >= 0]
         for i, top, bottom in reversed(case.solved):
             # A divisor that vanishes here was known to be positive at true solutions.
             if not roots or not (divisor := evaluate(bottom, exact)):
                 return
-            assign(i, evaluate(top, exact) / divisor)
+            exact[i] = evaluate(top, exact) / divisor
+            if self.nonnegative:
+                roots = [root for root in roots if approximate(exact[i], root, 2) >= 0]
         for root in roots:
             yield AlgebraicPoint(field, root, exact)
 
-    def _intersection(
-        self, case: Case, free: list[int]
-    ) -> Iterator[AlgebraicPoint | SolutionSet]:
+    def _intersection(self, case: Case, free: list[int]) -> Solutions:
         """Solve several equations, none of them linear in any state."""
-        ring = self.system.ring
-        basis = basis_of(case.equations, case.nonzero, [ring.symbols[i] for i in free])
-        independent = [free[k] for k in independent_variables(basis)]
-        if not independent:
-            for minimal, values in parametrise(basis):
-                yield from self._points(case, minimal, values)
-            return
-        equations = tuple(p.clear_denoms()[1].set_ring(ring) for p in basis)
-        case = Case(equations, case.nonzero, case.solved)
-        if (parts := list(self.split(case))) != [self.tidy(case)] or len(basis) == 1:
-            for part in parts:
-                yield from self.solve(part)
-            return
-        powers = 0, 1, -1, 2, -2, 4, -4, 9
-        sizes = [Fraction(37, 101) * Fraction(4) ** k for k in powers]
+        equations, independent = better_equations(case.equations, case.nonzero, free)
+        case = replace(case, equations=equations)
+        parts = list(self.split(case))
+        if parts == [self.tidy(case)] and len(equations) > 1:
+            if independent:
+                yield self._sampled(case, independent)
+                return
+            # Like x^2 = 2, y^2 = 3: y does not tell the points apart, but y + cx does.
+            ring, c = self.system.ring, len(case.solved) + 2
+            *others, y = (ring.gens[i] for i in free)
+            shift = sum(c**k * x for k, x in enumerate(others, start=1))
+            parts = [case.substitute(free[-1], y - shift, ring.one)]
+        for part in parts:
+            yield from self.solve(part)
+
+    def _sampled(self, case: Case, independent: list[int]) -> SolutionSet:
+        """Show that infinitely many complex solutions include some that are wanted."""
+        sizes = [Fraction(37, 101) * Fraction(4) ** k for k in _POWERS]
         sizes += [] if self.nonnegative else [-x for x in sizes]
         grid = islice(product(sizes, repeat=len(independent)), 100)
         if (example := self._example(case, independent, grid)) is None:
             raise Undecided(
                 "Exact solution could not tell the real solutions from the complex"
             )
-        yield SolutionSet(len(independent), self.formulae(case), equations, example)
+        formulae = self.formulae(case)
+        return SolutionSet(len(independent), formulae, case.equations, example)
 
-    def _hypersurface(
-        self, case: Case, free: list[int]
-    ) -> Iterator[AlgebraicPoint | SolutionSet]:
+    def _hypersurface(self, case: Case, free: list[int]) -> Solutions:
         """Decide whether at most one equation in several states has a real sheet."""
         formulae = self.formulae(case)
         signs = [p for pair in formulae for p in pair if p]
