@@ -1,7 +1,9 @@
 """Differentiate expressions, and multiply them out."""
 
+import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -100,12 +102,10 @@ def terms_of(expression: sp.Expr) -> list[sp.Expr]:
         return [term for part in expression.args for term in terms_of(part)]
     if not expression.is_Mul:
         return [expression]
-    terms = [sp.S.One]
-    for factor in map(terms_of, expression.args):
-        if len(terms) * len(factor) > limits.MAX_OPERATIONS:
-            raise EpilibError(
-                f"Multiplied out, an equation has over {limits.MAX_OPERATIONS} terms. "
-                "Write it with fewer brackets."
-            )
-        terms = [a * b for a in terms for b in factor]
-    return terms
+    brackets = list(map(terms_of, expression.args))
+    if math.prod(map(len, brackets)) > limits.MAX_OPERATIONS:
+        raise EpilibError(
+            f"Multiplied out, an equation has over {limits.MAX_OPERATIONS} terms. "
+            "Write it with fewer brackets."
+        )
+    return [sp.Mul(*choice) for choice in product(*brackets)]
