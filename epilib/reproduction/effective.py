@@ -12,15 +12,14 @@ from epilib.algebra.calculus import terms_of
 from epilib.algebra.pointwise import Values
 from epilib.reproduction.infections import is_pool
 from epilib.reproduction.radius import radius_formula
-from epilib.reproduction.slopes import nearby, slopes_at_zero
-from epilib.reproduction.split import Split
+from epilib.reproduction.split import Split, nearby, slopes_at_zero
 
 
 def effective_formula(
     split: Split, definitions: set[sp.Expr], near: Values
 ) -> sp.Expr | None:
     """Return the effective reproduction number, or None if it has no closed form."""
-    held = {x: sp.Dummy(x.name) for x in split.infected}
+    held = {x: sp.Dummy(x.name) for x in split.clear}
     counts = {x: x.xreplace(held) for x in _head_counts(split, definitions)}
 
     def hold(rate: sp.Expr) -> sp.Expr:
@@ -36,7 +35,7 @@ def effective_formula(
 def _head_counts(split: Split, definitions: set[sp.Expr]) -> set[sp.Expr]:
     """Return the totals, such as S + I + R, and what is left of one, such as N - I."""
     states = set(split.rates)
-    rates = [split.rates[x] for x in split.infected]
+    rates = [split.rates[x] for x in split.clear]
     system, new = sp.Tuple(*rates), sp.Tuple(*split.new.values())
     terms = [term for rate in rates for term in sp.Add.make_args(rate)]
     gains = sp.Tuple(*(term for term in terms if not term.could_extract_minus_sign()))

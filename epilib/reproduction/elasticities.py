@@ -5,17 +5,17 @@ depend on a parameter directly, and through the disease-free state.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import sympy as sp
 
 from epilib.algebra.calculus import gradient
 from epilib.algebra.pointwise import (
     State,
-    Values,
+    floats,
     left_null_vectors,
     solution,
     value_at,
@@ -26,10 +26,10 @@ from epilib.model.model import Model, check_model
 from epilib.notation.display import Block, Displayed, Table, Text, listed
 from epilib.notation.numbers import number, significant
 from epilib.notation.tokens import spelt_out
-from epilib.reproduction.next_generation import linearised
+from epilib.reproduction.next_generation import linearised, read_at, split_model
 from epilib.reproduction.radius import Group, solved_groups
-from epilib.reproduction.split import Split, split_infections
-from epilib.reproduction.state import DiseaseFree, read_at
+from epilib.reproduction.split import Split
+from epilib.reproduction.state import DiseaseFree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -137,18 +137,17 @@ def sensitivity(model: Model, at: Any = None) -> Elasticities:
     """
     check_model(model, "sensitivity")
     model.exact_values()  # refuses a model that has none
+    split, values = split_model(model)
+    state, (F, V, J), _, r0 = linearised(split, values, read_at(model, at))
+    if not r0:
+        raise EpilibError(
+            "R0 is 0 here, so it has no relative change and no elasticities. Check "
+            "the parameters' values and the disease-free state."
+        )
+    branches = list(solved_groups(F, V))  # strains, or separate patches
+    leading = [branch for branch in branches if branch.radius > r0 * (1 - _TIE)]
     with time_allowed("Differentiating R0", "Give the state with `at`.", pieces=3):
-        split = split_infections(model)
-        state, (F, V, J), *_ = linearised(split, read_at(model, at))
-        branches = solved_groups(F, V)  # strains, or separate patches
-        if not branches or not branches[0].radius:
-            raise EpilibError(
-                "R0 is 0 here, so it has no relative change and no elasticities. Check "
-                "the parameters' values and the disease-free state."
-            )
-        r0 = branches[0].radius
-        leading = [branch for branch in branches if branch.radius > r0 * (1 - _TIE)]
-        first, *others = (_elasticities(split, state, J, branch) for branch in leading)
+        first, *others = (_elasticities(split, values, state, J, x) for x in leading)
 
     names = [few(model.infected[i] for i in branch.indices) for branch in leading]
     for other in others:
@@ -170,72 +169,64 @@ def sensitivity(model: Model, at: Any = None) -> Elasticities:
 
 
 def _elasticities(
-    split: Split, state: DiseaseFree, J: sp.Matrix, branch: Group
+    split: Split, values: State, state: DiseaseFree, J: sp.Matrix, branch: Group
 ) -> dict[str, float]:
     """Return p/R0 times w (dF/dp - R0 dV/dp) u, for one branch and each parameter."""
-    point, absent = split.values | state.point, split.absent(state.point)
-    w = dict(zip(branch.indices, branch.w, strict=True))
-    u = dict(zip(branch.indices, branch.u, strict=True))
-    entries = [  # the weight of an entry of F or V, and its partial derivatives
-        (scale * w[i] * u[j], _gradient(entry.xreplace(absent), point))
-        for matrix, scale in ((split.F, 1 / branch.radius), (split.V, -1))
-        for (i, j), entry in matrix.todok().items()
-        if i in w and j in u
-    ]
-    felt = {y for _, slopes in entries for y in state.point if slopes.get(y)}
-    shifts = _shifts(split, state, J, felt) if felt else {}
-    parts = defaultdict(list)
-    for weight, slopes in entries:
-        for p, value in split.values.items():
-            # The chain rule is in fractions, so that what cancels leaves exactly 0.
-            through = sum(slopes[y] * shifts[y].get(p, 0) for y in felt & slopes.keys())
-            if p in slopes or through:
-                parts[p].append(weight * float(value * slopes.get(p, 0) + through))
-    return {p.name: _total(parts[p]) for p in split.values}
+    rows, absent = branch.indices, split.absent(state.point)
+    entries, weights = [], []
+    for matrix, scale in ((split.F, 1 / branch.radius), (split.V, -1)):
+        for (i, j), entry in matrix[rows, rows].todok().items():
+            entries.append(entry.xreplace(absent))
+            weights.append(scale * branch.w[i] * branch.u[j])
+    # The chain rule is in fractions, so that what cancels leaves exactly 0.
+    point = values | state.point
+    changes = _slopes(entries, point, values)
+    by_state = _slopes(entries, point, dict.fromkeys(state.point, 1))
+    if felt := {j for _, j in by_state.todok()}:
+        changes += by_state * _shifts(split, values, state, J, felt)
+    parts = floats(changes).T * np.array(weights)
+    return {p.name: _total(row) for p, row in zip(values, parts, strict=True)}
 
 
 def _shifts(
-    split: Split, state: DiseaseFree, J: sp.Matrix, wanted: set[sp.Symbol]
-) -> dict[sp.Symbol, State]:
-    """Return p dy/dp, for each wanted state y and each parameter p.
+    split: Split, values: State, state: DiseaseFree, J: sp.Matrix, wanted: set[int]
+) -> sp.Matrix:
+    """Return p dy/dp, for the disease-free state y. The `wanted` rows must be unique.
 
     Differentiating g(y, p) = 0 gives J dy = -g_p dp. Where J is singular, its left
     null vectors W add W dy = W d(at): the totals stay as `at` gives them.
     """
-    point, states = split.values | state.point, list(state.point)
-
-    def by_parameter(formulae: list[sp.Expr]) -> sp.Matrix:
-        rows = [_gradient(formula, point) for formula in formulae]
-        pairs = split.values.items()
-        return sp.Matrix([[x * row.get(p, 0) for p, x in pairs] for row in rows])
-
-    W = left_null_vectors(J)
-    g_p = by_parameter(list(split.healthy.values()))
-    at_p = by_parameter([state.given.get(y, sp.S.Zero) for y in states])
+    point, W = values | state.point, left_null_vectors(J)
+    g_p = _slopes(list(split.healthy.values()), point, values)
+    at_p = _slopes([state.given.get(y, sp.S.Zero) for y in state.point], point, values)
     solved = solution(sp.Matrix(J).col_join(W), (-g_p).col_join(W * at_p))
-    if solved is None or any(states[i] in wanted for i in solved[1]):
+    if solved is None or wanted.intersection(solved[1]):
         raise EpilibError(
             "R0 has no derivative here: the disease-free state is degenerate (a fold, "
             "or two rates that happen to balance), and a small change in a parameter "
             "can destroy it. Move off the fold, or give equal rates the same name."
         )
-    rows = zip(states, solved[0].tolist(), strict=True)
-    return {y: dict(zip(split.values, row, strict=True)) for y, row in rows}
+    return solved[0]
 
 
-def _gradient(expression: sp.Expr, point: Values) -> dict[sp.Symbol, sp.Expr]:
-    found = {  # the slope of a step is zero wherever it exists
-        x: value_at(slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero), point)
-        for x, slope in gradient(expression, point).items()
-    }
-    for x, slope in found.items():
-        if slope is sp.nan and point[x] != 0:
-            raise EpilibError(f"R0 has no derivative by {x} here. Change {x} slightly.")
-    return {x: slope for x, slope in found.items() if slope is not sp.nan}
+def _slopes(formulae: list[sp.Expr], point: State, scales: State) -> sp.Matrix:
+    """Return a Jacobian at a point, with a column for each symbol, times its scale."""
+    slopes = sp.zeros(len(formulae), len(scales))
+    column = {x: j for j, x in enumerate(scales)}
+    for i, formula in enumerate(formulae):
+        for x, slope in gradient(formula, scales).items():
+            # The slope of a step is zero wherever it exists.
+            value = value_at(slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero), point)
+            if value is not sp.nan:
+                slopes[i, column[x]] = value * scales[x]
+            elif point[x] != 0:
+                raise EpilibError(
+                    f"R0 has no derivative by {x} here. Change {x} slightly."
+                )
+    return slopes
 
 
-def _total(parts: list[float]) -> float:
+def _total(parts: np.ndarray) -> float:
     """Add up, dropping what round-off in u, w or an irrational state leaves."""
     total = math.fsum(parts)
-    noise = 1e-12 * max(map(abs, parts), default=0) + 1e-30
-    return total if abs(total) > noise else 0.0
+    return total if abs(total) > 1e-12 * abs(parts).max() + 1e-30 else 0.0

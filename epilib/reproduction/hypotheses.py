@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from epilib import limits
+from epilib.algebra.calculus import expand
 from epilib.algebra.pointwise import floats, over_fractions, tidy
 from epilib.algebra.signs import proved_sign
 from epilib.budget import attempt
@@ -15,7 +16,7 @@ from epilib.notation.display import Block, Displayed, Text
 from epilib.notation.numbers import number
 from epilib.reproduction.radius import groups
 from epilib.reproduction.split import Matrices, Split
-from epilib.stability.routh_array import root_counts, routh_array
+from epilib.stability.routh_array import root_counts
 
 PROVED, NUMERICAL = "proved", "checked numerically"
 WEAK, INCONCLUSIVE = "holds only weakly", "inconclusive"
@@ -39,30 +40,19 @@ _LARGEST_EXACT = 10  # rows of a block whose eigenvalues are counted in fraction
 
 @dataclass(frozen=True, repr=False)
 class Hypothesis(Displayed):
-    """One hypothesis of the threshold theorem, and what is known about it.
-
-    Attributes
-    ----------
-    label, statement : str
-        ``"A1"`` to ``"A5"``, and what it says.
-    status : str
-        ``"proved"`` (for all positive parameters), ``"checked numerically"`` (at the
-        model's values), ``"holds only weakly"`` or ``"inconclusive"``.
-    detail : str
-        Any qualification.
-    conditions : tuple
-        Expressions whose signs could not be proved. None may be negative.
-    """
+    """One hypothesis of the threshold theorem, and what is known about it."""
 
     label: str
-    statement: str
     status: str
     detail: str = ""
-    conditions: tuple[sp.Expr, ...] = ()
+    conditions: tuple[sp.Expr, ...] = ()  # none may be negative, which is not proved
+
+    @property
+    def statement(self) -> str:
+        return _STATEMENTS[self.label]
 
     def blocks(self) -> list[Block]:
-        parts: list[object] = [f"({self.label}) {self.statement}: {self.status}"]
-        parts.append(f"{self.detail}.")
+        parts = [f"({self.label}) {self.statement}: {self.status}", f"{self.detail}."]
         if self.status == INCONCLUSIVE and self.conditions:
             sign = " $> 0$" if self.label == "A5" else r" $\ge 0$"
             for k, condition in enumerate(self.conditions):
@@ -76,7 +66,7 @@ def check_hypotheses(split: Split, F: sp.Matrix, V: sp.Matrix, J: sp.Matrix) -> 
 
     Return whether the uninfected states are only neutrally stable.
     """
-    x = split.infected
+    x, y = list(split.clear), list(split.healthy)
     for (i, j), entry in sorted(F.todok().items()):
         if proved_sign(entry) == -1:
             raise EpilibError(
@@ -99,65 +89,57 @@ def check_hypotheses(split: Split, F: sp.Matrix, V: sp.Matrix, J: sp.Matrix) -> 
                 "whose real part is not positive). Put every term by which infection "
                 "multiplies in new_infections, and give each infected state a way out."
             )
-    y, weak = list(split.healthy), False
-    for block, sign in growth_signs(J):
-        weak = weak or sign == 0
+    signs = list(growth_signs(J))
+    for block, sign in signs:
         if sign == 1:
             raise EpilibError(
                 "Hypothesis A5 fails: this disease-free state is unstable even in the "
                 f"absence of disease (in {few(y[i] for i in block)}), so R0 would not "
                 "be a threshold. Choose a stable one with `at`, if there is one."
             )
-    return weak
-
-
-def assess(
-    split: Split, formulae: Matrices | None, weak: bool
-) -> tuple[Hypothesis, ...]:
-    """Say how each hypothesis is known, given F, V and J as formulae if possible."""
-    fallback = NUMERICAL if split.numerical else INCONCLUSIVE
-    seconds = limits.SYMBOLIC_SECONDS / 4
-
-    def entry(label: str, status: str, detail: str = "", *needs: sp.Expr) -> Hypothesis:
-        return Hypothesis(label, _STATEMENTS[label], status, detail, needs)
-
-    def not_negative(label: str, rates: Iterable[sp.Expr]) -> Hypothesis:
-        if attempt(lambda: not _unproved(rates), seconds):
-            return entry(label, PROVED)
-        needs = attempt(lambda: _unproved(slopes[label]), seconds) if slopes else None
-        if needs == []:
-            return entry(label, PROVED, _LOCAL)
-        return entry(label, fallback, _LOCAL if split.numerical else "", *needs or ())
-
-    slopes, stable = {}, entry("A5", fallback)
-    if formulae is not None:
-        F, V, J = formulae
-        transfers = [-x for (i, j), x in sorted(V.todok().items()) if i != j]
-        slopes = {"A1": list(F.values()), "A2": transfers}
-        blocks = [M.extract(b, b) for M in (-V, J) for b in groups(M)]
-        verdicts = attempt(lambda: [_stability(block) for block in blocks], seconds)
-        if verdicts is not None and all(sign in (-1, 0) for sign, _ in verdicts):
-            stable = entry("A5", PROVED)
-        elif verdicts and all(sign is not None or needs for sign, needs in verdicts):
-            conditions = dict.fromkeys(x for _, needs in verdicts for x in needs)
-            stable = entry("A5", fallback, "", *conditions)
-    if weak and stable.status != INCONCLUSIVE:
-        stable = entry("A5", WEAK, _NEUTRAL)
-    inflows = [
-        (split.rates[x] - new).xreplace({x: sp.S.Zero}) for x, new in split.new.items()
-    ]
-    first = not_negative("A1", split.new.values()), not_negative("A2", inflows)
-    return *first, entry("A3", PROVED), entry("A4", PROVED), stable
-
-
-def growth_signs(M: sp.Matrix) -> Iterator[tuple[list[int], int | None]]:
-    """Yield each irreducible block's rows, and the sign of its largest real part."""
-    for block in groups(M):
-        yield block, _stability(M.extract(block, block))[0]
+    return any(sign == 0 for _, sign in signs)
 
 
 def _shown(entry: sp.Expr) -> str:
     return number(float(entry)) if entry.is_number else short(entry)
+
+
+def assess(
+    split: Split, formulae: Matrices | None, numerical: bool, weak: bool
+) -> tuple[Hypothesis, ...]:
+    """Try to prove each hypothesis for all values, given F, V and J as `formulae`."""
+    fallback = NUMERICAL if numerical else INCONCLUSIVE
+    seconds = limits.SYMBOLIC_SECONDS / 4
+
+    def not_negative(label: str, rates: list[sp.Expr]) -> Hypothesis:
+        if attempt(lambda: not _unproved(rates), seconds):
+            return Hypothesis(label, PROVED)
+        needs = attempt(lambda: _unproved(slopes[label]), seconds) if slopes else None
+        if needs == []:
+            return Hypothesis(label, PROVED, _LOCAL)
+        detail = _LOCAL if numerical else ""
+        return Hypothesis(label, fallback, detail, tuple(needs or ()))
+
+    slopes, a5 = {}, Hypothesis("A5", fallback)
+    if formulae is not None:
+        F, V, J = formulae
+        transfers = [-x for (i, j), x in sorted(V.todok().items()) if i != j]
+        slopes = {"A1": F.values(), "A2": transfers}
+        blocks = [M[b, b] for M in (-V, J) for b in groups(M)]
+        verdicts = attempt(lambda: [_stability(block) for block in blocks], seconds)
+        if verdicts and all(sign in (-1, 0) for sign, _ in verdicts):
+            a5 = Hypothesis("A5", PROVED)
+        elif verdicts and all(sign is not None or needs for sign, needs in verdicts):
+            conditions = dict.fromkeys(x for _, needs in verdicts for x in needs)
+            a5 = Hypothesis("A5", fallback, "", tuple(conditions))
+    if weak and a5.status != INCONCLUSIVE:
+        a5 = Hypothesis("A5", WEAK, _NEUTRAL)
+    into_empty = [
+        (split.rates[x] - new).xreplace({x: sp.S.Zero}) for x, new in split.new.items()
+    ]
+    a1 = not_negative("A1", list(split.new.values()))
+    a2 = not_negative("A2", into_empty)
+    return a1, a2, Hypothesis("A3", PROVED), Hypothesis("A4", PROVED), a5
 
 
 def _unproved(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
@@ -170,23 +152,28 @@ def _unproved(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
     return list(dict.fromkeys(parts))
 
 
+def growth_signs(M: sp.Matrix) -> Iterator[tuple[list[int], int | None]]:
+    """Yield each irreducible block's rows, and the sign of its largest real part."""
+    for block in groups(M):
+        yield block, _stability(M[block, block])[0]
+
+
 def _stability(block: sp.Matrix) -> tuple[int | None, list[sp.Expr]]:
-    """Return the sign of an irreducible block's spectral abscissa.
+    """Return the sign of the largest real part of an irreducible block's eigenvalues.
 
     If the sign is unknown, return None and what must be positive for it to be -1.
     """
+    n = block.rows
     if all(entry.is_Rational for entry in block.values()):
         return _numerical_sign(block), []
-    if block.rows > _LARGEST_PROOF or sp.count_ops(block) > 400:
+    if n > _LARGEST_PROOF or sp.count_ops(block) > 400:
         return None, []
-    cooperative = all(
-        proved_sign(x) == 1 for (i, j), x in block.todok().items() if i != j
-    )
-    if cooperative:  # stable if and only if the leading minors of -block are positive
-        tests = [(-block[:k, :k]).det("berkowitz") for k in range(1, block.rows + 1)]
-    elif block.rows <= 3:  # Routh-Hurwitz
+    if all(proved_sign(x) == 1 for (i, j), x in block.todok().items() if i != j):
+        # Then it is stable exactly when the leading minors of -block are positive.
+        tests = [(-block[:k, :k]).det("berkowitz") for k in range(1, n + 1)]
+    elif n <= 3:  # Routh-Hurwitz
         a = block.charpoly(sp.Dummy()).all_coeffs()
-        tests = [a[1], *routh_array(a).minors[1:-1], *a[2:]]
+        tests = a[1:] if n == 2 else [a[1], expand(a[1] * a[2] - a[3]), a[2], a[3]]
     else:
         return None, []
     signs = [proved_sign(test) for test in tests]
@@ -202,9 +189,7 @@ def _numerical_sign(block: sp.Matrix) -> int:
         return int(sp.sign(block[0, 0]))
     values = np.linalg.eigvals(floats(block))
     largest, size = values.real.max(), abs(values).max()
-    if abs(largest) > 1e-6 * size:
-        return int(np.sign(largest))
-    if block.rows > _LARGEST_EXACT:
+    if abs(largest) > 1e-6 * size or block.rows > _LARGEST_EXACT:
         noise = 1e-13 * np.linalg.norm(values)
         return int(np.sign(largest)) if abs(largest) > noise else 0
     # An irrational state has some 40 digits, and a double eigenvalue loses half.

@@ -7,8 +7,8 @@ radius is the largest of the groups' own, and each of those is a simple eigenval
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -30,8 +30,7 @@ _LONGEST_CYCLE = 8  # rows of a block of V that is inverted symbolically
 _LARGEST_FACTORED = 4  # rows of a block whose characteristic polynomial is factored
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     """A group of infected states, with F u = radius V u and w F = radius w V."""
 
     indices: list[int]
@@ -46,30 +45,24 @@ def groups(*matrices: sp.Matrix) -> list[list[int]]:
     return diagonal_blocks(matrices[0].rows, links)
 
 
-def spectral_radius(F: sp.Matrix, V: sp.Matrix) -> float | None:
-    """Return the spectral radius of F V^-1, or None unless they hold fractions."""
-    if not all(x.is_Rational for x in (*F.values(), *V.values())):
-        return None
-    found = solved_groups(F, V)
-    return found[0].radius if found else 0.0
+def spectral_radius(F: sp.Matrix, V: sp.Matrix) -> float:
+    """Return the spectral radius of F V^-1, for matrices of fractions."""
+    return max((group.radius for group in solved_groups(F, V)), default=0.0)
 
 
-def solved_groups(F: sp.Matrix, V: sp.Matrix) -> list[Group]:
-    """Return the groups of two matrices of fractions, largest radius first."""
-    found = []
-    for indices in groups(F, V):
-        block = V.extract(indices, indices)
-        f, v = floats(F.extract(indices, indices)), floats(block)
+def solved_groups(F: sp.Matrix, V: sp.Matrix) -> Iterator[Group]:
+    """Yield each group that has new infections, for matrices of fractions."""
+    for group in groups(F, V):
+        f, v = floats(F[group, group]), floats(V[group, group])
         if not f.any():
             continue
         if np.linalg.cond(v) < 1e5:
             times = np.linalg.inv(v)
         else:  # fast cycles beside slow exits would lose digits
-            times = floats(over_fractions(block).inv().to_Matrix())
+            times = floats(over_fractions(V[group, group]).inv().to_Matrix())
         radius, u = _perron(times @ f)
         _, w = _perron((f @ times).T)
-        found.append(Group(indices, radius, u, w * radius / (w @ f @ u)))
-    return sorted(found, key=lambda group: -group.radius)
+        yield Group(group, radius, u, w * radius / (w @ f @ u))
 
 
 def _perron(matrix: np.ndarray) -> tuple[float, np.ndarray]:
@@ -84,10 +77,8 @@ def inverse(V: sp.Matrix) -> sp.Matrix | None:
     for block in groups(V):  # each depends only on those before it
         if len(block) > _LONGEST_CYCLE:
             return None
-        everything = list(range(V.rows))
-        right = sp.eye(V.rows).extract(block, everything)
-        right -= V.extract(block, everything) * result
-        rows = _small_inverse(V.extract(block, block)) * right
+        right = sp.eye(V.rows)[block, :] - V[block, :] * result
+        rows = _small_inverse(V[block, block]) * right
         for k, i in enumerate(block):
             result[i, :] = rows[k, :]
     return result
@@ -99,16 +90,15 @@ def _small_inverse(block: sp.Matrix) -> sp.Matrix:
     names = {place: sp.Dummy() for place in block.todok()}
     back = {name: block[place] for place, name in names.items()}
     adjugate, determinant = sp.SparseMatrix(*block.shape, names).to_DM().adj_det()
-    domain = adjugate.domain
-    below = tidy(domain.to_sympy(determinant).xreplace(back))
+    below = tidy(adjugate.domain.to_sympy(determinant).xreplace(back))
     return adjugate.to_Matrix().xreplace(back) / below
 
 
 def radius_formula(F: sp.Matrix, V: sp.Matrix, near: Values) -> sp.Expr | None:
     """Return the spectral radius of F V^-1, or None if it has no short closed form."""
     radii = []
-    for _, K, _ in _generations(F, V):
-        radius = None if K is None else _perron_formula(K, near)
+    for _, _, f, times in _generations(F, V):
+        radius = None if times is None else _perron_formula(f * times, near)
         if radius is None:
             return None
         radii.append(radius)
@@ -117,49 +107,42 @@ def radius_formula(F: sp.Matrix, V: sp.Matrix, near: Values) -> sp.Expr | None:
 
 def radius_by_routes(
     F: sp.Matrix, V: sp.Matrix, near: Values, states: list[sp.Symbol]
-) -> tuple[sp.Expr, State] | None:
-    """Return `radius_formula` in names for the routes of infection, and the routes."""
+) -> tuple[sp.Expr, State]:
+    """Rewrite a formula that is known to exist in names for the routes of infection."""
     radii = []
     routes: State = {}
-    for entered, K, through in _generations(F, V):
-        radius = None if K is None else _perron_formula(K, near)
-        if K is None or radius is None:
-            return None
+    for group, entered, f, times in _generations(F, V):
+        K = f * times
+        radius = _perron_formula(K, near)
         if radius == K.trace():  # a sum, over the states that infect
-            parts = {route_symbol(states[m]): x for m, x in through.items() if x != 0}
-            routes |= {name: sp.together(x) for name, x in parts.items()}
-            radii.append(sp.Add(*parts))
-            continue
-        new = [states[i] for i in entered]
-        names = {(i, j): route_symbol(new[i], new[j]) for i, j in sorted(K.todok())}
-        named = _perron_formula(sp.Matrix(sp.SparseMatrix(*K.shape, names)), {})
-        if named is not None:  # a product round a cycle, or the root of a quadratic
-            routes |= {name: sp.together(K[place]) for place, name in names.items()}
-        radii.append(radius if named is None else named)
+            through = zip(group, (times * f).diagonal(), strict=True)
+            parts = {route_symbol(states[m]): x for m, x in through if x != 0}
+            radius = sp.Add(*parts)
+        else:  # perhaps a product round a cycle, or the root of a quadratic
+            new = [states[i] for i in entered]
+            names = {(i, j): route_symbol(new[i], new[j]) for i, j in sorted(K.todok())}
+            named = _perron_formula(sp.Matrix(sp.SparseMatrix(*K.shape, names)), {})
+            parts = {name: K[place] for place, name in names.items() if named}
+            radius = named or radius
+        radii.append(radius)
+        routes |= {name: sp.together(x) for name, x in parts.items()}
     if len(routes) < 2:
         return _largest(radii).xreplace(routes), {}
     return _largest(radii), routes
 
 
-def _generations(
-    F: sp.Matrix, V: sp.Matrix
-) -> Iterator[tuple[list[int], sp.Matrix | None, dict[int, sp.Expr]]]:
-    """Yield each group's states that new cases enter, and F V^-1 for those states.
+def _generations(F: sp.Matrix, V: sp.Matrix) -> Iterator[tuple[Any, ...]]:
+    """Yield each group, with the states that its new cases enter.
 
-    The third item is what each state adds to the trace, by the infections it causes.
+    Then come their rows of F and their columns of V^-1. The product of those is the
+    part of F V^-1 that matters, since the other rows of F are zero.
     """
     for group in groups(F, V):
-        f, everything = F.extract(group, group), list(range(len(group)))
-        rows = sorted({i for i, _ in f.todok()})  # only these rows of K are not 0
-        if not rows:
-            continue
-        times = inverse(V.extract(group, group))
-        if times is None:
-            yield [], None, {}
-            continue
-        f, times = f.extract(rows, everything), times.extract(everything, rows)
-        through = {m: times[k, :].dot(f[:, k]) for k, m in enumerate(group)}
-        yield [group[i] for i in rows], sp.Matrix(f * times), through
+        if entered := [i for i in group if any(F[i, group])]:
+            times = inverse(V[group, group])
+            if times is not None:
+                times = times[:, [group.index(i) for i in entered]]
+            yield group, entered, F[entered, group], times
 
 
 def _largest(radii: list[sp.Expr]) -> sp.Expr:
@@ -175,7 +158,7 @@ def _perron_formula(K: sp.Matrix, near: Values) -> sp.Expr | None:
     if len(classes) > 1:  # host, vector, host: go once round, and take the root
         start = min(range(len(classes)), key=lambda k: len(classes[k]))
         order = classes[start:] + classes[: start + 1]
-        steps = [K.extract(a, b) for a, b in pairwise(order)]
+        steps = [K[a, b] for a, b in pairwise(order)]
         radius = _perron_formula(math.prod(steps[1:], start=steps[0]), near)
         return None if radius is None else sp.root(radius, len(classes))
     sample = stand_ins(sp.Tuple(*K.values()), near)

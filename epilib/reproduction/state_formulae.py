@@ -1,4 +1,4 @@
-"""Formulae in the parameters for a disease-free state that is known in numbers."""
+"""Formulae in the parameters for the disease-free state."""
 
 import sympy as sp
 
@@ -13,36 +13,38 @@ _MOST_COUPLED = 5  # unknowns solved for together; more fill pages
 _LONGEST = 2000  # operations in a formula
 
 
-def state_formulae(split: Split, given: State, point: State) -> State:
-    """Return a formula for each uninfected state that has one.
+def state_formulae(split: Split, values: Values, given: State, point: State) -> State:
+    """Return a formula for each coordinate of `point` that has one.
 
     Numbers in `at` only pick the state out. Its formula is what keeps R0 right at
     other parameter values.
     """
-    states, values = list(split.healthy), split.values
+
+    def agrees(form: sp.Expr, number: sp.Expr) -> bool:
+        if not form.free_symbols <= values.keys():
+            return False
+        value = value_at(form, values)
+        return value is not sp.nan and bool(abs(value - number) <= number / 10**12)
+
+    states, absent = list(split.healthy), split.absent(point)
     forms: State = {}
     for indices in split.J.strongly_connected_components() if states else []:
-        block = [states[i] for i in indices]
-        rates = [split.healthy[y].xreplace(forms) for y in block]
+        block = [states[i] for i in indices]  # it depends only on those before it
+        rates = {y: split.healthy[y].xreplace(forms) for y in block}
         start = {y: given.get(y, point[y]) for y in block}
-        if all(vanishes(rate.xreplace(start), values) for rate in rates):
+        if all(vanishes(rate.xreplace(start), values) for rate in rates.values()):
             forms |= start
             continue
-        zeros = {y: x for y, x in split.absent(point).items() if y in block}
+        zeros = {y: absent[y] for y in block if y in absent}
         unknowns = [y for y in block if y not in zeros]
-        rates = [rate.xreplace(zeros) for rate in rates]
-        if any(rate.free_symbols & set(states) - set(block) for rate in rates):
+        equations = [rates[y].xreplace(zeros) for y in unknowns]
+        if sp.Tuple(*equations).has(*set(states) - set(block)):
             continue  # it depends on a state that has no formula
-        totals = []  # such as S + V, which stay as they start
-        if 0 < len(unknowns) <= _MOST_COUPLED:
-            laws = conservation_laws(
-                [rates[block.index(y)] for y in unknowns], unknowns
-            )
-            totals = [law - law.xreplace(start) for law in laws]
-        for found in solve_for(rates + totals, unknowns) or []:
-            if all(
-                y in found and _agrees(found[y], point[y], values) for y in unknowns
-            ):
+        if 0 < len(unknowns) <= _MOST_COUPLED:  # a total such as S + V does not change
+            laws = conservation_laws(equations, unknowns)
+            equations += [law - law.xreplace(start) for law in laws]
+        for found in solve_for(equations, unknowns) or []:
+            if all(agrees(found.get(y, y), point[y]) for y in unknowns):
                 forms |= zeros | found
                 break
     return forms
@@ -52,45 +54,22 @@ def solve_for(
     equations: list[sp.Expr], unknowns: list[sp.Symbol]
 ) -> list[State] | None:
     """Return the solutions in closed form, or None if they are out of reach."""
-    equations = [equation for equation in equations if equation != 0]
+    equations = [equation for equation in equations if equation.has(*unknowns)]
     if not equations:
         return [{}]
-    groups = _independent(equations, unknowns)
-    if not unknowns or max(len(group) for group in groups) > 2 * _MOST_COUPLED:
+    return attempt(lambda: _solve(equations, unknowns), limits.SYMBOLIC_SECONDS / 2)
+
+
+def _solve(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[State] | None:
+    A = derivatives(sp.Matrix(equations), unknowns)
+    links = A.applyfunc(lambda slope: int(slope != 0))
+    if max(map(len, (links.T * links).connected_components())) > 2 * _MOST_COUPLED:
         return None
-
-    def solve() -> list[State] | None:
-        solutions: list[State] = [{}]
-        for group in groups:
-            own = [rate for rate in equations if rate.free_symbols & set(group)]
-            found = _solve_group(own, group) if own else [{}]
-            if found is None or len(found) * len(solutions) > 64:
-                return None
-            solutions = [earlier | more for earlier in solutions for more in found]
-        return solutions
-
-    return attempt(solve, limits.SYMBOLIC_SECONDS / 2)
-
-
-def _independent(
-    equations: list[sp.Expr], unknowns: list[sp.Symbol]
-) -> list[list[sp.Symbol]]:
-    """Group the unknowns that share an equation."""
-    links = []
-    for equation in equations:
-        present = [y for y in unknowns if y in equation.free_symbols]
-        links += [(present[0], y) for y in present[1:]]
-    return list(sp.utilities.iterables.connected_components((unknowns, links))) or [[]]
-
-
-def _solve_group(
-    equations: list[sp.Expr], group: list[sp.Symbol]
-) -> list[State] | None:
-    column = sp.Matrix(equations)
-    A = derivatives(column, group)
-    if A.free_symbols & set(group):
+    if A.has(*unknowns):
         try:
-            found = sp.solve(equations, group, dict=True, cubics=False, quartics=False)
+            found = sp.solve(
+                equations, unknowns, dict=True, cubics=False, quartics=False
+            )
         except (NotImplementedError, TypeError, sp.PolynomialError):
             return None
     elif (
@@ -98,20 +77,11 @@ def _solve_group(
     ):
         return None
     else:
-        found = [
-            {y: x for y, x in zip(group, answer, strict=True) if x != y}
-            for answer in sp.linsolve(equations, group)
-        ]
+        answers = sp.linsolve(equations, unknowns)
+        found = [dict(zip(unknowns, answer, strict=True)) for answer in answers]
     forms = sp.Tuple(*(x for state in found for x in state.values()))
     if not found or forms.has(sp.I, sp.Piecewise, sp.RootOf):
         return None
     if any(sp.count_ops(x) > _LONGEST for x in forms):
         return None
-    return [{y: tidy(x) for y, x in state.items()} for state in found]
-
-
-def _agrees(form: sp.Expr, number: sp.Expr, values: Values) -> bool:
-    if not form.free_symbols <= values.keys():
-        return False
-    value = value_at(form, values)
-    return value is not sp.nan and bool(abs(value - number) <= abs(number) / 10**12)
+    return [{y: tidy(x) for y, x in state.items() if x != y} for state in found]

@@ -1,84 +1,82 @@
 """R0 in floating point, for sweeps over many sets of values.
 
-The exact steps are ten times slower. This answers only when the uninfected equations
-are linear and every hypothesis holds by a wide margin. In all other cases the exact
-steps decide, so every refusal is theirs.
+This is a second method, kept because the exact steps are several times slower. It
+answers only when the uninfected equations are linear and every hypothesis holds by a
+wide margin. In all other cases the exact steps decide, so every refusal is theirs.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
 
 from epilib.algebra.compiled import UNDEFINED, as_function
 from epilib.algebra.eigenvalues import diagonal_blocks
-from epilib.errors import EpilibError
-from epilib.model.model import Model
+from epilib.algebra.pointwise import Values
 from epilib.reproduction.split import Split
+
+Compiled = Callable[[list[float]], list[np.ndarray]]
 
 _LOSS = 1e5  # the most by which round-off may be magnified in one step
 
 
-def quick_radius(model: Model, split: Split) -> float | None:
+def quick_radius(split: Split, values: Values) -> float | None:
     """Return the spectral radius of F V^-1, or None if anything is in doubt."""
-    if not split.numerical or split.fixed:
+    if not split.is_numerical(values) or split.fixed:
         return None
-    radius = model.cached(("sweep", *split.new.values()), lambda: _compile(split))
     try:
         with np.errstate(all="raise"):
-            return radius(model.values()) if radius else None
+            return _radius(split, [x.p / x.q for x in values.values()])
     except UNDEFINED:
         return None
 
 
-def _compile(split: Split) -> Callable[[list[float]], float | None] | None:
-    if split.J.has(*split.healthy):
-        return None
+def _radius(split: Split, values: list[float]) -> float:
+    uninfected, infected = _compiled(split)
+    y = np.zeros(0)
+    if split.healthy:  # solve J y + inflow = 0
+        J, inflow = uninfected(values)
+        inverse = np.linalg.inv(J)
+        y = -inverse @ inflow.ravel()
+        _require(_is_stable(J), abs(inverse) @ abs(J) @ abs(y) <= _LOSS * y)
+    F, V = infected([*values, *y.tolist(), *[0.0] * len(split.clear)])
+    transfers = np.diag(V.diagonal()) - V
+    _require(F >= 0, transfers >= 0, _is_stable(-V))
+    radii = []
+    for group in diagonal_blocks(len(F), np.argwhere(F + transfers).tolist()):
+        block = np.ix_(group, group)
+        times = np.linalg.inv(V[block])
+        _require(times @ abs(V[block]) <= _LOSS)
+        radii.append(np.linalg.eigvals(F[block] @ times).real.max())
+    return float(max(0.0, *radii))
+
+
+@lru_cache(maxsize=32)
+def _compiled(split: Split) -> tuple[Compiled, Compiled]:
+    """Return a function for J and the inflows, and one for F and V."""
+    _require(not split.J.has(*split.healthy))
     origin = dict.fromkeys(split.healthy, sp.S.Zero)
-    absent = split.absent(origin)
-    fed = np.array([y not in absent for y in origin], dtype=bool)
-    inflows = [rate.xreplace(origin) for rate in split.healthy.values()]
-    rates = sp.Matrix(list(split.rates.values()))
-    try:
-        linear = _checked([*split.values], [split.J, sp.Matrix(inflows)])
-        slopes = _checked(
-            [*split.values, *split.healthy, *split.infected],
-            [split.F, split.V],
-            rates,
-        )
-    except EpilibError:  # a function that has no floating-point form
-        return None
-
-    def radius(values: list[float]) -> float | None:
-        J, inflow = linear(values)
-        state = np.zeros(len(fed))
-        if len(fed):
-            if not _is_stable(J):
-                return None
-            A = J[np.ix_(fed, fed)]
-            inverse = np.linalg.inv(A)
-            state[fed] = y = -inverse @ inflow[fed, 0]
-            if not (abs(inverse) @ abs(A) @ abs(y) < _LOSS * y).all():
-                return None  # a class is negative, or not known accurately
-        return _radius(*slopes([*values, *state.tolist(), *[0.0] * len(split.new)]))
-
-    return radius
+    inflows = sp.Matrix([rate.xreplace(origin) for rate in split.healthy.values()])
+    everything = [*split.parameters, *split.healthy, *split.clear]
+    return (
+        _checked([*split.parameters], [split.J, inflows], []),
+        _checked(everything, [split.F, split.V], list(split.rates.values())),
+    )
 
 
 def _checked(
-    symbols: list[sp.Symbol], matrices: list[sp.Matrix], *defined: sp.Matrix
-) -> Callable[[list[float]], list[np.ndarray]]:
+    symbols: list[sp.Symbol], matrices: list[sp.Matrix], rates: list[sp.Expr]
+) -> Compiled:
     """Compile matrices. The function raises if a sum cancels or a rate is undefined."""
-    inner = sp.Tuple(*defined).atoms(sp.Pow, sp.Function)
+    inner = sp.Tuple(*rates).atoms(sp.Pow, sp.Function)
     sums = [list(x.args) for x in sp.Tuple(*matrices, *inner).atoms(sp.Add)]
-    function = as_function(symbols, [matrices, list(defined), sums], "math")
+    function = as_function(symbols, [matrices, rates, sums], "math")
 
     def evaluate(values: list[float]) -> list[np.ndarray]:
-        arrays, others, terms = function(*values)
-        if any(abs(sum(x)) * _LOSS < max(map(abs, x)) for x in terms):
-            raise ArithmeticError
-        if not all(np.isfinite(x).all() for x in arrays + others):
-            raise ArithmeticError
+        arrays, speeds, terms = function(*values)
+        accurate = all(abs(sum(x)) * _LOSS >= max(map(abs, x)) for x in terms)
+        _require(accurate, *map(np.isfinite, [*arrays, speeds]))
         return [x.astype(float) for x in arrays]
 
     return evaluate
@@ -88,15 +86,6 @@ def _is_stable(matrix: np.ndarray) -> bool:
     return bool(np.linalg.eigvals(matrix).real.max() * _LOSS * 10 < -abs(matrix).max())
 
 
-def _radius(F: np.ndarray, V: np.ndarray) -> float | None:
-    transfers = np.diag(V.diagonal()) - V
-    if F.min() < 0 or transfers.min() < 0 or not _is_stable(-V):
-        return None
-    radii = []
-    for group in diagonal_blocks(len(F), np.argwhere(F + transfers).tolist()):
-        block = np.ix_(group, group)
-        times = np.linalg.inv(V[block])
-        if (times @ abs(V[block])).max() > _LOSS:
-            return None
-        radii.append(np.linalg.eigvals(F[block] @ times).real.max())
-    return float(max(radii))
+def _require(*conditions: bool | np.ndarray) -> None:
+    if not all(np.asarray(condition).all() for condition in conditions):
+        raise ArithmeticError

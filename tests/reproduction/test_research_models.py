@@ -10,7 +10,7 @@ from reproduction_cases import CASES
 
 import epilib as ep
 from epilib.notation.display import Aligned, Formula
-from epilib.reproduction.split import split_infections
+from epilib.reproduction.next_generation import split_model
 from epilib.reproduction.sweeps import quick_radius
 
 MALARIA = "malaria with crowding and immigration"
@@ -133,13 +133,13 @@ def outcome(model, at):
 @pytest.mark.parametrize("name", [name for name in RESEARCH if name != MALARIA])
 def test_a_sweep_gives_the_values_and_refusals_of_the_exact_steps(name):
     model = research(name)
-    assert quick_radius(model, split_infections(model)) is not None
+    assert quick_radius(*split_model(model)) is not None
     rng = np.random.default_rng(1)
     for p, x in model.parameters.items():
         for value in (0, -x, 1, x * 10 ** rng.uniform(-9, 3)):
             other = model.with_parameters({p: value})
             exact = outcome(other, {})  # any `at` asks for the exact steps
-            quick = quick_radius(other, split_infections(other))
+            quick = quick_radius(*split_model(other))
             assert quick is None or quick == exact, (p, value)
 
 
