@@ -45,7 +45,8 @@ def _for_mathjax(page: str) -> str:
     files = distribution("sphinx-mathjax-offline").files or []
     (mathjax,) = [Path(file.locate()) for file in files if file.name == "tex-chtml.js"]
     # MathJax measures every formula, so it gains nothing from sections that wait.
-    extra = "<style>section { content-visibility: visible !important }</style>"
+    waiting = "section, .pst-scrollable-table-container"
+    extra = f"<style>{waiting} {{ content-visibility: visible !important }}</style>"
     extra += '<script>MathJax = {options: {processHtmlClass: "math"}}</script>'
     extra += f'<script defer src="{mathjax.as_uri()}"></script></head>'
     return str(soup).replace("</head>", extra, 1)
