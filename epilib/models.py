@@ -1,5 +1,7 @@
 """The book's four models, with their named scenarios."""
 
+from typing import Any
+
 from epilib.model.expressions import exact
 from epilib.model.model import Model
 
@@ -18,12 +20,10 @@ _PLANT_FULL = """
 Described = dict[str, tuple[float, str, str]]  # name: (value, meaning, unit)
 
 
-def _values(described: Described) -> dict[str, float]:
-    return {name: entry[0] for name, entry in described.items()}
-
-
-def _meanings(described: Described) -> dict[str, tuple[str, str]]:
-    return {name: entry[1:] for name, entry in described.items()}
+def _model(equations: Any, described: Described, **options: Any) -> Model:
+    values = {name: entry[0] for name, entry in described.items()}
+    meanings = {name: entry[1:] for name, entry in described.items()}
+    return Model(equations, values, descriptions=meanings, population=True, **options)
 
 
 def plant_disease(scenario: str = "outbreak", *, full: bool = False) -> Model:
@@ -56,9 +56,9 @@ def plant_disease(scenario: str = "outbreak", *, full: bool = False) -> Model:
         "K": (1000, "size of the orchard", "trees"),
     }
     tenfold = {"beta1": 0.001, "beta2": 0.002, "beta3": 0.001}
-    return Model(
+    return _model(
         [_PLANT_TREES, _PLANT_FULL if full else _PLANT_REDUCED, _PLANT_FORCE],
-        _values(described),
+        described,
         infected=["I", "Q"],
         new_infections={"I": "f*S"},
         scenarios={
@@ -67,9 +67,7 @@ def plant_disease(scenario: str = "outbreak", *, full: bool = False) -> Model:
             "clean seedlings too": tenfold | {"beta3": 0.0001},
             "eradication": tenfold | {"beta1": 0.0001, "beta3": 0.0001},
         },
-        descriptions=_meanings(described),
         time_unit="years",
-        population=True,
     ).with_scenario(scenario)
 
 
@@ -91,20 +89,18 @@ def seirs(scenario: str = "endemic") -> Model:
         "mu": (0.0001, "death from the disease", "per day"),
         "lambda": (0.005, "loss of immunity", "per day"),
     }
-    return Model(
+    return _model(
         """
         S' = alpha - beta*S*I - alpha*S + lambda*R
         E' = beta*S*I - (alpha + delta)*E
         I' = delta*E - (alpha + mu + gamma)*I
         R' = gamma*I - (lambda + alpha)*R
         """,
-        _values(described),
+        described,
         infected=["E", "I"],
         new_infections={"E": "beta*S*I"},
         scenarios={"endemic": {}, "dies out": {"beta": 0.1}},
-        descriptions=_meanings(described),
         time_unit="days",
-        population=True,
     ).with_scenario(scenario)
 
 
@@ -148,9 +144,9 @@ def cholera(scenario: str = "both patches", *, full: bool = False) -> Model:
         for name, (values, meaning, unit) in pairs.items()
         for i, value in enumerate(values, start=1)
     }
-    return Model(
+    return _model(
         [line.format(i=i, j=3 - i) for i in (1, 2) for line in patch],
-        _values(described),
+        described,
         infected=["I1", "B1", "I2", "B2"],
         new_infections={
             f"I{i}": f"alpha{i}*S{i}*B{i} + beta{i}*S{i}*I{i}" for i in (1, 2)
@@ -162,8 +158,6 @@ def cholera(scenario: str = "both patches", *, full: bool = False) -> Model:
             "both patches": {},
             "patch 1 shielded": {"alpha1": 1.6e-5},
         },
-        descriptions=_meanings(described),
-        population=True,
     ).with_scenario(scenario)
 
 
@@ -191,35 +185,34 @@ def eco_epidemic(scenario: str = "two disease-free", *, full: bool = False) -> M
     }
     printed = (0.388, 0.5, 0.02, 1.1e-5, 0.3701, 0.387995428, 0.00071)
     interior = (0.02, 0.05, 0.003, 0.008, 0.03, 0.032, 0.001)
-    model = Model(
+    model = _model(
         """
         x_S' = x_S*(1 - x_S - x_I) - x_S*y - beta*x_S*x_I
         x_I' = beta*x_S*x_I - mu*x_I*y - alpha*x_I
         y' = eta1*x_S*y + eta2*x_I*y - delta*y - q
         """,
-        _values(described),
+        described,
         scenarios={
             "disease-free fold": {"q": 0.025},
             "two disease-free": {},
             "interior fold, as printed": dict(zip(described, printed, strict=True)),
             "two interior": dict(zip(described, interior, strict=True)),
         },
-        descriptions=_meanings(described),
         time_unit="rescaled",
-        population=True,
     )
     if full:
         scenarios = {name: _unscaled(v) for name, v in model.scenarios.items()}
-        model = Model(
+        model = _model(
             """
             x_S' = r*x_S*(1 - (x_S + x_I)/K) - m1*x_S*y - a*x_S*x_I
             x_I' = a*x_S*x_I - m2*x_I*y - c1*x_I
             y' = b1*x_S*y + b2*x_I*y - c2*y - Q_y
             """,
-            _values(scenarios["two disease-free"]),
-            scenarios={name: _values(v) for name, v in scenarios.items()},
-            descriptions=_meanings(scenarios["two disease-free"]),
-            population=True,
+            scenarios["two disease-free"],
+            scenarios={
+                name: {p: entry[0] for p, entry in unscaled.items()}
+                for name, unscaled in scenarios.items()
+            },
         )
     return model.with_scenario(scenario)
 

@@ -43,7 +43,7 @@ def model_setup(model: Model, initial: Any, t_end: Any, at: Any) -> Setup:
     setup.define("rhs", list(model.rhs))
     setup.define("jacobian", model.jacobian.tolist())
     if at is not None:
-        point = in_order(getattr(at, "point", at), model.states, "at")
+        point = in_order(getattr(at, "point", at), model.states, "the argument at")
         with located("In at"):
             setup.define("at", list(map(setup.read, point)))
     return setup

@@ -18,7 +18,7 @@ from epilib.figures.flow_layout import grid_places
 from epilib.figures.flow_routes import picture
 from epilib.model.flows import flows
 from epilib.model.model import Model, check_model
-from epilib.model.names import by_name, known_name
+from epilib.model.names import by_name
 from epilib.notation.names import with_distinct_names
 from epilib.notation.typesetting import latex
 
@@ -55,19 +55,19 @@ def flow_diagram(
 
     formulae = [*model.state_symbols, *(flow.rate for flow in every)]
     sources = with_distinct_names(lambda: "\n".join(map(latex, formulae))).split("\n")
-    texts = [_write(ax, x, source) for x, source in zip(formulae, sources, strict=True)]
+    sizes = [14] * len(model.states) + [11] * len(every)
+    texts = [_write(ax, *x) for x in zip(formulae, sources, sizes, strict=True)]
     names = dict(zip(model.states, texts, strict=False))
     labels = dict(zip(every, texts[len(names) :], strict=True))
-    for text in names.values():
-        text.set_fontsize(14)
     box = max(0.25, *(_size(text).real + 0.08 for text in names.values())) + 0.25j
     plan = picture(grid, box, {flow: _size(text) for flow, text in labels.items()})
 
     scale = _frame(ax, plan.ink, new)
     for text in texts:
         text.set_fontsize(scale * float(text.get_fontsize()))
+    colours = style.family_colours(model.states)
     for name, centre in plan.boxes.items():
-        _draw_box(ax, centre, box, style.colour(name))
+        _draw_box(ax, centre, box, colours[name])
         names[name].set_position(_xy(centre))
     for flow, text in labels.items():
         _draw_arrow(ax, plan.curves[flow], flow.depletes, scale)
@@ -83,9 +83,7 @@ def flow_diagram(
 
 
 def _read_places(model: Model, positions: Any) -> dict[str, complex]:
-    positions = by_name(positions, "positions")
-    for name in positions:
-        known_name(name, model.states, "a state")
+    positions = by_name(positions, "positions", model.states, "a state")
     try:
         places = {name: complex(x, y) for name, (x, y) in positions.items()}
     except (TypeError, ValueError):
@@ -105,9 +103,9 @@ def _xy(z: complex) -> tuple[float, float]:
     return z.real, z.imag
 
 
-def _write(ax: Axes, formula: sp.Expr, source: str) -> Text:
+def _write(ax: Axes, formula: sp.Expr, source: str, size: int) -> Text:
     source = source.replace(r"\frac", r"\dfrac")
-    text = ax.text(0, 0, f"${source}$", size=11, ha="center", va="center")
+    text = ax.text(0, 0, f"${source}$", size=size, ha="center", va="center")
     try:
         text.get_window_extent()
     except ValueError:  # matplotlib knows only a part of LaTeX

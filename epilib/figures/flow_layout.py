@@ -4,7 +4,8 @@ A place is a complex number. Each population starts from columns that count the 
 from its first class. Boxes then move one at a time, while that improves the picture.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
+from functools import partial
 
 import numpy as np
 from sympy.utilities.iterables import connected_components
@@ -81,24 +82,31 @@ def _arrange(group: list[str], links: list[Link], sideways: Container) -> np.nda
     aside = np.array([x in sideways for x in links])
     down = range(-1, max(3, len(group) // 3))
     grid = np.array([x - 1j * y for y in down for x in range(max(columns) + 2)])
+    costs = partial(_costs, ends=ends, onward=onward, aside=aside)
     random = np.random.default_rng(0)
-    best, lowest = first, np.inf
-    for attempt in range(min(40, 4000 // len(group) ** 2)):
-        cells = best.copy()
-        for i in random.choice(len(group), 3 * bool(attempt)):
+    best, lowest = _descend(first, grid, costs)
+    for _ in range(min(len(group) ** 2, 40, 4000 // len(group) ** 2) - 1):
+        cells = best  # shake three boxes, and try again
+        for i in random.choice(len(group), 3):
             cells = random.choice(_moves(cells, i, grid))
-        cost, before = np.inf, np.nan
-        while cost != before:
-            before = cost
-            for i in range(len(group)):
-                trials = _moves(cells, i, grid)
-                costs = _costs(trials, ends, onward, aside)
-                if costs.min() < cost:
-                    cells, cost = trials[costs.argmin()], costs.min()
+        cells, cost = _descend(cells, grid, costs)
         if cost < lowest:
             best, lowest = cells, cost
-    mirrored = _costs(best.conj()[None], ends, onward, aside)[0]
-    return best.conj() if mirrored < lowest else best
+    return best.conj() if costs(best.conj()[None])[0] < lowest else best
+
+
+def _descend(
+    cells: np.ndarray, grid: np.ndarray, costs: Callable[[np.ndarray], np.ndarray]
+) -> tuple[np.ndarray, float]:
+    """Move each box in turn to its best place, until all are there."""
+    cost, i, settled = np.inf, 0, 0
+    while settled < len(cells):
+        trials = _moves(cells, i, grid)
+        scores = costs(trials)
+        if scores.min() < cost:
+            cells, cost, settled = trials[scores.argmin()], scores.min(), 0
+        i, settled = (i + 1) % len(cells), settled + 1
+    return cells, cost
 
 
 def _moves(cells: np.ndarray, i: int, grid: np.ndarray) -> np.ndarray:

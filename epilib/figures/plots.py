@@ -24,12 +24,10 @@ def plot_trajectory(
     model = run.model
     chosen = [states] if isinstance(states, str) else states or model.states
     names = [known_name(name, model.states, "a state") for name in chosen]
-    ax = style.axes(ax)
+    ax, colours = style.axes(ax), style.family_colours(model.states)
     drawn: list[str] = []
     for name in names:  # S1 and S2 share a colour, and differ in their dashes
-        colour = style.colour(name)
-        if colour == style.PALETTE[-1]:
-            colour = style.colours(model.states)[name]
+        colour = colours[name]
         dashes = ("-", "--", ":", "-.")[drawn.count(colour) % 4]
         drawn.append(colour)
         ax.plot(run.t, run[name], dashes, color=colour, label=style.label(name))

@@ -54,6 +54,14 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     return {name: fixed.get(name) or next(spare) for name in names}
 
 
+def family_colours(names: Iterable[str]) -> dict[str, str]:
+    """As `colours`, but those of one letter, such as S1 and S2, share their colour."""
+    return {
+        name: spare if colour(name) == PALETTE[-1] else colour(name)
+        for name, spare in colours(names).items()
+    }
+
+
 def label(name: str) -> str:
     """Return a name as mathematics for matplotlib."""
     return f"${latex(sp.Symbol(name))}$"

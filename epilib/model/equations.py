@@ -14,6 +14,7 @@ from epilib.errors import EpilibError
 from epilib.model.expressions import (
     FUNCTION_NAMES,
     FUNCTIONS,
+    names_in,
     plain_symbols,
     substitute,
     to_expression,
@@ -67,17 +68,14 @@ class System:
         written = self.rates | self.definitions
         found: dict[str, str] = {}
         for owner, expression in written.items():
-            for name in sorted(x.name for x in expression.free_symbols):
+            for name in names_in(expression):
                 if name not in written:
                     found.setdefault(name, self.places[owner])
         return found
 
     def expand(self) -> tuple[dict[str, sp.Expr], dict[str, sp.Expr]]:
         """Return the rates and the definitions, in states and parameters alone."""
-        needs = {
-            name: sorted(x.name for x in expression.free_symbols)
-            for name, expression in self.definitions.items()
-        }
+        needs = {name: names_in(x) for name, x in self.definitions.items()}
         try:
             order = [n for n in TopologicalSorter(needs).static_order() if n in needs]
         except CycleError as error:
@@ -152,8 +150,7 @@ def _refuse_sympy_jumps(system: System, rates: Iterable[Any]) -> None:
 
 def _refuse_unmarked_derivatives(system: System) -> None:
     """Programs call a derivative dS or dSdt, which here would only define a name."""
-    written = sp.Tuple(*system.rates.values(), *system.definitions.values())
-    used = {x.name for x in written.free_symbols}
+    used = names_in(sp.Tuple(*system.rates.values(), *system.definitions.values()))
     for name in system.definitions:
         match = re.fullmatch(r"d(\w+?)(?:_?dt)?|(\w+?)_?dot", name)
         state = match and match[match.lastindex or 0]

@@ -88,6 +88,10 @@ def plain_symbols(expression: sp.Expr) -> sp.Expr:
     )
 
 
+def names_in(expression: sp.Basic) -> list[str]:
+    return sorted(x.name for x in expression.free_symbols)
+
+
 def substitute(expression: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Put `values` into an expression, refusing a result that is too large."""
     sizes = {x: _size(values[x]) for x in expression.free_symbols if x in values}
@@ -102,10 +106,7 @@ def substitute(expression: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr
     def rebuild(node: sp.Expr) -> sp.Expr:
         if not node.args:
             return values.get(node, node)
-        parts = [rebuild(part) for part in node.args]
-        if node.func is sp.exp:
-            _check_exponential(*parts)
-        return _sized((_power if node.is_Pow else node.func)(*parts))
+        return _apply(node.func, *map(rebuild, node.args))
 
     return checked(rebuild(expression))
 
@@ -155,26 +156,32 @@ def _sized(expression: sp.Expr) -> sp.Expr:
 
 def _check_exponent(exponent: sp.Expr) -> None:
     constant = exponent.as_coeff_Add()[0]
-    if abs(constant) > limits.MAX_DEGREE:
+    if constant is not sp.nan and abs(constant) > limits.MAX_DEGREE:
         raise EpilibError(
             f"An exponent is too large: the limit is {limits.MAX_DEGREE}."
         )
 
 
-def _check_exponential(argument: sp.Expr) -> None:
-    """exp(n*log(x)) is a power in disguise, and exp(1e9) is no float."""
-    for term in sp.Add.make_args(argument):
-        if term.is_number and term.has(sp.log):
-            _check_exponent(term.as_coeff_Mul()[0])
-    if argument.is_number:
-        _check_exponent(argument.evalf(3).as_real_imag()[0])
-
-
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    _check_exponent(exponent)
-    if exponent.is_Rational and _digits(base) * abs(exponent) > limits.MAX_DIGITS:
-        raise EpilibError(f"A power here has over {limits.MAX_DIGITS} digits.")
-    return base**exponent
+def _apply(function: Callable[..., sp.Expr], *parts: sp.Expr) -> sp.Expr:
+    """Do one operation, unless SymPy would have to work out a huge number."""
+    if function is sp.Pow:
+        base, exponent = parts
+        _check_exponent(exponent)
+        if exponent.is_Rational and _digits(base) * abs(exponent) > limits.MAX_DIGITS:
+            raise EpilibError(f"A power here has over {limits.MAX_DIGITS} digits.")
+    if function is sp.exp:  # exp(n*log(x)) is a power, and exp(1e9) is no float
+        for term in sp.Add.make_args(parts[0]):
+            if term.is_number and term.has(sp.log):
+                _check_exponent(term.as_coeff_Mul()[0])
+        if parts[0].is_number:
+            _check_exponent(parts[0].evalf(3).as_real_imag()[0])
+    try:
+        result = function(*parts)
+    except ValueError:  # from min or max
+        raise EpilibError(
+            f"{function.__name__.lower()} needs real arguments."
+        ) from None
+    return _sized(result)
 
 
 def _refuse_decimal_comma(token: Token) -> None:
@@ -244,7 +251,7 @@ class _Parser:
         terms = [self.product()]
         while sign := self.take("+", "-"):
             terms.append(self.product(-1 if sign == "-" else 1))
-        return _sized(sp.Add(*terms))
+        return _apply(sp.Add, *terms)
 
     def product(self, sign: int = 1) -> sp.Expr:
         factors = [sp.Integer(sign)]
@@ -255,17 +262,13 @@ class _Parser:
             factor = self.power()
             factors.append(factor if operator == "*" else 1 / factor)
             operator = self.take("*", "/")
-        self.refuse_juxtaposition()
+        before, after = self.tokens[self.position - 1 : self.position + 1]
+        if after.kind in ("name", "number") or after.text in _BRACKETS:
+            rest = "".join(token.text for token in self.tokens[self.position :])
+            raise EpilibError(_advice_on_juxtaposition(before, after, rest))
         if sum(map(_digits, factors)) > 2 * limits.MAX_DIGITS:
             raise EpilibError(f"A product here has over {limits.MAX_DIGITS} digits.")
-        return _sized(sp.Mul(*factors))
-
-    def refuse_juxtaposition(self) -> None:
-        before, after = self.tokens[self.position - 1 : self.position + 1]
-        if after.kind not in ("name", "number") and after.text not in _BRACKETS:
-            return
-        rest = "".join(token.text for token in self.tokens[self.position :])
-        raise EpilibError(_advice_on_juxtaposition(before, after, rest))
+        return _apply(sp.Mul, *factors)
 
     def power(self) -> sp.Expr:
         self.depth += 1
@@ -276,7 +279,7 @@ class _Parser:
         value = self.atom()
         if self.take("^"):
             sign = -1 if self.take("+", "-") == "-" else 1
-            value = _power(value, sign * self.power())
+            value = _apply(sp.Pow, value, sign * self.power())
         self.depth -= 1
         return value
 
@@ -296,14 +299,8 @@ class _Parser:
         if text.lower() in _NOT_NUMBERS and text not in ("Inf", "INF"):
             raise EpilibError(f"{text!r} is not a finite number (NaN or infinity).")
         if text in FUNCTIONS and (opening := self.take(*_BRACKETS)):
-            function = FUNCTIONS[text]
-            arguments = self.bracket(opening, several=function in (sp.Min, sp.Max))
-            if function is sp.exp:
-                _check_exponential(arguments[0])
-            try:
-                return function(*arguments)
-            except ValueError as error:
-                raise EpilibError(f"{text} needs real arguments.") from error
+            several = FUNCTIONS[text] in (sp.Min, sp.Max)
+            return _apply(FUNCTIONS[text], *self.bracket(opening, several))
         return sp.Symbol(text)
 
     def bracket(self, opening: str, several: bool) -> list[sp.Expr]:

@@ -6,6 +6,7 @@ A loss from one state is then paired with gains of the same shape in other state
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from epilib.model.model import Model, check_model
 from epilib.notation.display import Block, Displayed, Table
 
 Term = tuple[str, sp.Expr]  # a state, and the constant of a term in its equation
+_expand = lru_cache(maxsize=1024)(expand)  # each constant is compared many times
 _ONE = sp.Dummy()  # a factor of every term, or SymPy would turn -(1 - u) into u - 1
 
 
@@ -203,7 +205,7 @@ def _pair(
             losses.append((source, whole * rest))
 
     def balance(spent: list[Term], received: list[Term]) -> bool:
-        return bool(expand(sum(c for _, c in spent) - sum(c for _, c in received)) == 0)
+        return sum(_expand(c) for _, c in spent) == sum(_expand(c) for _, c in received)
 
     def elsewhere(source: str) -> list[Term]:
         return [gain for gain in gains if gain[0] != source]

@@ -10,12 +10,13 @@ import sympy as sp
 from epilib.algebra.calculus import derivatives
 from epilib.errors import EpilibError, EpilibWarning, few, suggest
 from epilib.model.equations import TIME, located, read_system
-from epilib.model.expressions import plain_symbols, substitute, to_expression
+from epilib.model.expressions import substitute
 from epilib.model.names import (
     by_name,
     check_parameters,
     known_name,
     read_descriptions,
+    read_expression,
     read_infected,
 )
 from epilib.model.values import (
@@ -249,15 +250,12 @@ class Model(Displayed):
 
     def expression(self, source: Any, extra: Collection[str] = ()) -> sp.Expr:
         """Read text or SymPy in the model's names, or in the `extra` ones."""
-        expression = plain_symbols(to_expression(source))
         known = [*self.symbols, *self.definitions, *map(str, extra)]
         if self.time_symbol is not None:
             known.append(self.time_symbol.name)
-        for name in sorted(x.name for x in expression.free_symbols):
-            known_name(name, known, "a name in the model")
-        return substitute(
-            expression, {sp.Symbol(n): value for n, value in self.definitions.items()}
-        )
+        expression = read_expression(source, known, "a name in the model")
+        definitions = {sp.Symbol(name): x for name, x in self.definitions.items()}
+        return substitute(expression, definitions)
 
     def state_vector(self, initial: Any) -> list[float]:
         """Return a state, given by name or in order, as a list of floats."""

@@ -7,7 +7,7 @@ import sympy as sp
 
 from epilib.errors import EpilibError, few, suggest
 from epilib.model.equations import TIME, System, located
-from epilib.model.expressions import FUNCTIONS, plain_symbols, to_expression
+from epilib.model.expressions import FUNCTIONS, names_in, plain_symbols, to_expression
 from epilib.notation.tokens import GREEK, plain_name
 
 
@@ -31,14 +31,14 @@ def in_order(mapping: Any, states: Collection[str], what: str) -> list[Any]:
     """Return the values of a mapping that must have one for each state."""
     given = by_name(mapping, what, states, "a state")
     if missing := [name for name in states if name not in given]:
-        raise EpilibError(f"In {what}: There is no value for {few(missing)}.")
+        raise EpilibError(f"{what.capitalize()} has no value for {few(missing)}.")
     return [given[name] for name in states]
 
 
 def read_expression(source: Any, known: Collection[str], what: str) -> sp.Expr:
     """Read text or SymPy in the `known` names."""
     expression = plain_symbols(to_expression(source))
-    for name in sorted(x.name for x in expression.free_symbols):
+    for name in names_in(expression):
         known_name(name, known, what)
     return expression
 
@@ -47,10 +47,9 @@ def known_name(name: Any, known: Collection[str], what: str) -> str:
     """Return a name spelt plainly, or refuse it if it is not among the `known`."""
     name = plain_name(name)
     if name not in known:
-        choices = ", ".join(list(known)[:25]) + ", ..." * (len(known) > 25)
         raise EpilibError(
             f"{name!r} is not {what}.{suggest(name, known)} "
-            f"The choices are: {choices or 'none'}."
+            f"The choices are: {few(known, 25) or 'none'}."
         )
     return name
 
@@ -76,9 +75,8 @@ def read_infected(infected: Any, states: Collection[str]) -> tuple[str, ...]:
 
 def read_descriptions(descriptions: Any, known: Collection[str]) -> dict[str, Any]:
     """Return a meaning and a unit for each name that is described."""
-    result = by_name(descriptions or {}, "descriptions")
+    result = by_name(descriptions or {}, "descriptions", known, "a state or parameter")
     for name, entry in result.items():
-        known_name(name, known, "a state or parameter")
         if not isinstance(entry, tuple | list) or len(entry) != 2:
             raise EpilibError(f"Describe {name} by a pair: (meaning, unit).")
     return result

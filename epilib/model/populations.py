@@ -16,7 +16,7 @@ Reading = Literal["population", "harvested stock", "ordinary"]
 
 def check_start(model: Model, start: Sequence[float]) -> None:
     """Refuse a negative start if the model says that its states are populations."""
-    if min(start) < 0 and _declared(model):
+    if min(start) < 0 and is_population(model, start):
         raise EpilibError(
             f"{model.states[start.index(min(start))]} starts negative, and a "
             "population cannot. Correct it, or give the model population=False."
@@ -40,23 +40,19 @@ def is_population(model: Model, start: Sequence[float]) -> bool:
 
     So an affine system is ordinary, though it may be one that `looks_harvested`.
     """
-    if (declared := _declared(model)) is not None:
-        return declared
     return _reading(model, start) == "population"
 
 
 def looks_harvested(model: Model, start: Sequence[float]) -> bool:
     """Whether an ordinary equation could be that of a stock, as ``x' = x - 1``."""
-    return _declared(model) is None and _reading(model, start) == "harvested stock"
-
-
-def _declared(model: Model) -> bool | None:
-    if model.population is not None:
-        return bool(model.population)
-    return True if model.infected else None
+    return _reading(model, start) == "harvested stock"
 
 
 def _reading(model: Model, start: Sequence[float]) -> Reading:
+    if model.population is not None:
+        return "population" if model.population else "ordinary"
+    if model.infected:
+        return "population"
     if min(start) < 0:
         return "ordinary"
     with time_allowed(

@@ -9,9 +9,11 @@ import sympy as sp
 
 from epilib.errors import EpilibError, few
 from epilib.model.equations import located
-from epilib.model.expressions import exact, substitute, to_expression
-from epilib.model.names import by_name, known_name
+from epilib.model.expressions import exact, names_in, substitute, to_expression
+from epilib.model.names import in_order
 
+# A state, a part of its equation, the part's names, and if positive values are safe.
+Fragile = tuple[str, sp.Expr, frozenset[str], bool]
 UNCHANGING = (
     "A model never changes. For other values, write model = "
     "model.with_parameters(name=value); for anything else, make a new ep.Model."
@@ -67,22 +69,13 @@ def as_floats(values: Mapping[str, Value]) -> ReadOnly:
     return ReadOnly({name: value.decimal for name, value in values.items()})
 
 
-class Fragile(NamedTuple):
-    """A power or logarithm in a state's equation, which a value could ruin."""
-
-    state: str
-    part: sp.Expr
-    names: frozenset[str]
-    safe_if_positive: bool
-
-
 def fragile_parts(states: Sequence[str], rates: Iterable[sp.Expr]) -> list[Fragile]:
-    found = []
-    for state, rate in zip(states, rates, strict=True):
-        for part in rate.atoms(sp.Pow, sp.log):
-            names = frozenset(x.name for x in part.free_symbols)
-            found.append(Fragile(state, part, names, _is_low_power_of_sum(part)))
-    return found
+    """List the powers and logarithms in the equations, which a value could ruin."""
+    return [
+        (state, part, frozenset(names_in(part)), _is_low_power_of_sum(part))
+        for state, rate in zip(states, rates, strict=True)
+        for part in rate.atoms(sp.Pow, sp.log)
+    ]
 
 
 def _is_low_power_of_sum(part: sp.Expr) -> bool:
@@ -110,12 +103,7 @@ def read_state(initial: Any, states: Sequence[str]) -> list[float]:
     """Return a state, given by name, in order or as an equilibrium, as floats."""
     initial = getattr(initial, "point", initial)
     if isinstance(initial, Mapping):
-        given = by_name(initial, "the initial state")
-        for name in given:
-            known_name(name, states, "a state")
-        if missing := [name for name in states if name not in given]:
-            raise EpilibError(f"The initial state has no value for {few(missing)}.")
-        initial = [given[name] for name in states]
+        initial = in_order(initial, states, "the initial state")
     if isinstance(initial, str | set):
         raise EpilibError(f"Give the initial state as numbers for {few(states)}.")
     try:

@@ -3,6 +3,7 @@ from itertools import combinations
 import matplotlib.pyplot as plt
 import pytest
 from flow_cases import MODELS, PLACES
+from matplotlib.colors import to_hex
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 import epilib as ep
@@ -82,6 +83,14 @@ def test_hosts_and_vectors_have_a_row_each():
     at = places(MODELS["dengue with deaths among hosts"])
     assert len({(name[1], y) for name, (_, y) in at.items()}) == 2
     assert at["Sh"][1] > at["Sv"][1]
+
+
+def test_a_compartment_has_the_colour_of_its_curve():
+    model = ep.Model("S' = -S; W' = S - W; A' = W - A; T' = A; I1' = -I1; I2' = I1")
+    boxes = [to_hex(x.get_edgecolor()) for x in ep.flow_diagram(model).patches[:6]]
+    curves = ep.simulate(model, [1] * 6, 1).plot().lines
+    assert sorted(boxes) == sorted(to_hex(x.get_color()) for x in curves)
+    assert len(set(boxes)) == 5 and "#777777" not in boxes
 
 
 def test_long_names_and_close_positions_are_given_room():

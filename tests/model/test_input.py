@@ -92,6 +92,8 @@ def test_a_constant_in_the_text_is_a_parameter():
         ("e^I", r"exp\(x\)"),
         ("nan*I", "NaN"),
         ("I/0", "division by zero"),
+        ("exp(I/0)*exp(1/0)", "division by zero"),
+        ("I^(0/0)", "division by zero"),
         ("sqrt(-1)*I", "not real"),
         ("(I + 1", "closing"),
         ("[I + 1)", "closing"),

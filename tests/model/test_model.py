@@ -49,6 +49,8 @@ def test_a_symbolic_parameter_is_named_when_a_number_is_needed():
         (lambda: MODEL.with_parameters(beta="0,5"), r"beta.*0\.5"),
         (lambda: MODEL.with_parameters(beta=1j), "not a real number"),
         (lambda: MODEL.with_parameters(N=0), "division by zero"),
+        (lambda: ep.Model("x' = min(x, 1/k)", {"k": 0}), "division by zero"),
+        (lambda: ep.Model("x' = min(x, 1/(f - x)); f = x"), "min needs real"),
         (lambda: MODEL.state_vector([1]), "length 1.*2 states"),
         (lambda: MODEL.state_vector({"S": 1}), "no value for I"),
         (lambda: MODEL.state_vector({"S": 1, "i": 1}), "Did you mean 'I'"),
