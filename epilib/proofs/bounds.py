@@ -1,25 +1,13 @@
 """Search for sums of states that cannot grow beyond a level."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import sympy as sp
 
-from epilib.algebra.calculus import expand, terms_of
-from epilib.proofs.certificates import Bound, Rates, Term, Unproved
+from epilib.proofs.certificates import Bound, Groups, Rates, States, Term, Unproved
 from epilib.proofs.check import check_positivity
-from epilib.proofs.exact import Facts, States, along
-
-Groups = Sequence[tuple[sp.Symbol, ...]]
-
-
-def shapes(expr: sp.Expr, states: States) -> Rates:
-    """Collect a rate by the functions of the states in it, such as S*I."""
-    found: Rates = defaultdict(lambda: sp.S.Zero)
-    for term in terms_of(expr):
-        constant, shape = term.as_independent(*states, as_Add=False)
-        found[shape] += constant
-    return {shape: c for shape, c in found.items() if expand(c) != 0}
+from epilib.proofs.facts import Facts
+from epilib.proofs.polynomials import along, shapes
 
 
 def ceiling(
@@ -63,14 +51,14 @@ def find_faces(rates: Rates, groups: Groups, facts: Facts) -> tuple[Bound, ...]:
     for choice in [faces] + [[f for f in faces if f is not out] for out in faces]:
         if stays_positive(rates, choice, facts):
             return tuple(choice)
-    bounds, _ = find_bounds(rates, (), groups, Facts(dict(facts.values)))
+    bounds, _ = find_bounds(rates, (), groups, Facts(facts.values))
     totals = tuple(Bound(b.total, b.level) for b in bounds if b.rate != 0)
     return totals if stays_positive(rates, totals, facts) else ()
 
 
 def stays_positive(rates: Rates, faces: Sequence[Bound], facts: Facts) -> bool:
     try:
-        check_positivity(rates, faces, Facts(facts.values, facts.root))
+        check_positivity(rates, faces, facts)
     except Unproved:
         return False
     return True

@@ -1,16 +1,24 @@
 """What a search hands to the checker. Nothing in it is trusted."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 
 Rates = dict[sp.Symbol, sp.Expr]  # each state's rate of change
+States = Collection[sp.Symbol]
+Groups = Sequence[tuple[sp.Symbol, ...]]
 G = sp.Function("G")  # Volterra's function, u - 1 - ln u
 
 
 class Unproved(Exception):
     """A step that does not hold, or cannot be confirmed. It says which."""
+
+
+def need(holds: Any, failure: str) -> None:
+    if not holds:
+        raise Unproved(failure)
 
 
 class Term(NamedTuple):

@@ -41,10 +41,13 @@ from epilib.proofs.certificates import (
     Lyapunov,
     Rates,
     Reduction,
+    States,
     Term,
+    need,
 )
-from epilib.proofs.exact import Facts, States, along, denominators, need
+from epilib.proofs.facts import Facts
 from epilib.proofs.lasalle import Step, largest_invariant_set
+from epilib.proofs.polynomials import along, denominators
 
 
 class Checked(NamedTuple):
@@ -202,8 +205,6 @@ def check_equilibrium(rates: Rates, certificate: Certificate, facts: Facts) -> N
     need(centre.keys() == rates.keys(), "the equilibrium lacks a state")
     need(all(x == 0 or x in facts.values for x in centre.values()), "x* has no value")
     need(all(facts.peek(x) > 0 for x in facts.values), "a constant is not positive")
-    if root := facts.root:
-        need(root.polynomial.count_roots(root.low, root.high) == 1, "x* is ambiguous")
     zeros = [*rates.values(), *(b.total - b.level for b in reduction.totals)]
     need(not any(facts.peek(f.xreplace(centre)) for f in zeros), "f(x*) is not 0")
     # Or the equation of an absent state would be a condition that nobody is told of.

@@ -10,16 +10,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from epilib.errors import few
-from epilib.proofs.certificates import Rates, Term
-from epilib.proofs.exact import (
-    Facts,
-    States,
-    along,
-    coefficients,
-    factored,
-    need,
-    quotient,
-)
+from epilib.proofs.certificates import Rates, States, Term, need
+from epilib.proofs.facts import Facts
+from epilib.proofs.polynomials import along, coefficients, factored, quotient
 
 
 class Step(NamedTuple):

@@ -16,15 +16,16 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from epilib.proofs.certificates import Bound, Rates, Reduction, Unproved
+from epilib.proofs.certificates import Bound, Rates, Reduction, Unproved, need
 from epilib.proofs.check import (
     check_bounds,
     check_poles,
     check_positivity,
     check_reduction,
 )
-from epilib.proofs.exact import Facts, along, denominators, need
+from epilib.proofs.facts import Facts
 from epilib.proofs.points import Point, equilibria
+from epilib.proofs.polynomials import along, denominators, factored
 
 
 class Planar(NamedTuple):
@@ -38,14 +39,15 @@ class Planar(NamedTuple):
 
 def divergence(psi: sp.Expr, rates: Rates) -> sp.Expr:
     """Return div(psi f)/psi."""
-    trace = sp.Add(*(f.diff(x) for x, f in rates.items()))
-    return sp.factor(trace + sp.expand(along(sp.log(psi).expand(force=True), rates)))
+    powers = (x.as_base_exp() for x in sp.Mul.make_args(psi))
+    growth = sp.Add(*(power * along(base, rates) / base for base, power in powers))
+    return growth + sp.Add(*(f.diff(x) for x, f in rates.items()))
 
 
 def one_sign(expr: sp.Expr, rates: Rates, values: Rates) -> int:
     """Return the sign of an expression in the open quadrant, or 0 if none is shown."""
     sign = 1
-    for factor in sp.Mul.make_args(sp.factor(expr.xreplace(values))):
+    for factor in sp.Mul.make_args(factored(expr.xreplace(values))):
         base, power = factor.as_base_exp()
         signs = [k for k in (1, -1) if Facts({}).positive(k * base, rates, rates)]
         if not signs and len(base.free_symbols) == 1:

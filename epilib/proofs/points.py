@@ -1,26 +1,17 @@
 """The equilibria, exactly, and the witnesses that none of them is globally stable."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from epilib.algebra.numbers import AlgebraicPoint
+from epilib.algebra.numbers import AlgebraicPoint, approximate
 from epilib.algebra.solutions import real_solutions
 from epilib.algebra.systems import Undecided, with_totals
-from epilib.proofs.certificates import Bound, Rates, Unproved
-from epilib.proofs.exact import (
-    ROOT,
-    Facts,
-    Root,
-    factored,
-    factors,
-    linear_in,
-    need,
-    quotient,
-)
+from epilib.proofs.certificates import Bound, Rates, Unproved, need
+from epilib.proofs.facts import ROOT, Facts
+from epilib.proofs.polynomials import factored, factors, linear_in, quotient
 
 
 class Star(sp.Symbol):
@@ -61,9 +52,9 @@ def equilibria(
     for total, level, rate, _ in totals:
         if rate == 0:  # this changes nothing where total = level, and draws all there
             rates[next(x for x in rates if total.has(x))] += level - total
-    column = sp.Matrix(list(rates.values())).xreplace(values)
+    system = with_totals([f.xreplace(values) for f in rates.values()], list(rates))
     try:
-        found, continua = real_solutions(with_totals(list(column), list(rates)), True)
+        found, continua = real_solutions(system, True)
     except Undecided as obstacle:
         raise Unproved(f"the equilibria were not found exactly. {obstacle}") from None
     need(
@@ -71,8 +62,7 @@ def equilibria(
         "the equilibria form a line or a surface. Remove any state that only counts, "
         "such as total deaths, and see find_equilibria for any conservation law",
     )
-    jacobian = column.jacobian(list(rates))
-    points = [_point(zero, list(rates), values, jacobian) for zero in found]
+    points = [_point(zero, list(rates), values, system.fractions) for zero in found]
     return [
         p
         for p in sorted(points, key=lambda p: list(p.coordinates().values()))
@@ -81,44 +71,38 @@ def equilibria(
 
 
 def _point(
-    zero: AlgebraicPoint, states: list[sp.Symbol], values: Rates, jacobian: sp.Matrix
+    zero: AlgebraicPoint, states: list[sp.Symbol], values: Rates, fractions: Any
 ) -> Point:
-    middle = Fraction(zero.root.decimal(90))
-    ends = (sp.Rational(middle + k * abs(middle) / 10**89) for k in (-1, 1))
-    root = Root(sp.Poly(zero.root.coefficients, ROOT, domain=sp.QQ), *ends)
-    exact = {x: _expression(v) for x, v in zip(states, zero.exact, strict=False)}
-    centre = {x: Star(f"{x}_star") if v != 0 else v for x, v in exact.items()}
-    stars = {centre[x]: v for x, v in exact.items() if v != 0}
-    irrational = root.polynomial.degree() > 1
-    facts = Facts(values | stars, root if irrational else None)
-    numbers = {x: sp.N(v.xreplace({ROOT: root.low}), 60) for x, v in stars.items()}
-
-    def element(entry: sp.Expr) -> Any:
-        top, bottom = (
-            sp.Poly(side, ROOT, domain=sp.QQ).rem(root.polynomial).rep.to_list()
-            for side in entry.xreplace(exact).as_numer_denom()
-        )
-        return zero.field.new(top) / zero.field.new(bottom)
-
-    rows = [[element(entry) for entry in row] for row in jacobian.tolist()]
-    a = DomainMatrix(rows, jacobian.shape, zero.field).charpoly()
-    return Point(centre, facts, values | numbers, _routh(a, facts))
+    centre, exact, numbers = (
+        dict.fromkeys(states, sp.S.Zero),
+        dict(values),
+        dict(values),
+    )
+    for x, value in zip(states, zero.exact, strict=False):
+        if value:
+            star = centre[x] = Star(f"{x}_star")
+            exact[star] = sp.Poly(value.to_list(), ROOT, domain=sp.QQ).as_expr()
+            numbers[star] = sp.Rational(str(approximate(value, zero.root, 60)))
+    root = None
+    if len(zero.root.coefficients) > 2:
+        root = AlgebraicPoint(zero.field, zero.root, [zero.field([1, 0])])
+    return Point(centre, Facts(exact, root), numbers, _stability(zero, fractions))
 
 
-def _expression(element: Any) -> sp.Expr:
-    return sp.Poly(element.to_list(), ROOT, domain=sp.QQ).as_expr()
-
-
-def _routh(a: list[Any], facts: Facts) -> str:
+def _stability(zero: AlgebraicPoint, fractions: Any) -> str:
     """With no root on the right, no coefficient or Hurwitz determinant is negative."""
-    if any(facts.peek(_expression(c)) < 0 for c in a):
+    rows, n = [], len(fractions)
+    for top, bottom in fractions:  # where top = 0, (top/bottom)' = top'/bottom
+        inverse = zero.field.one / zero.element(bottom)
+        rows.append([inverse * zero.element(top.diff(j)) for j in range(n)])
+    a = DomainMatrix(rows, (n, n), zero.field).charpoly()
+    if any(approximate(c, zero.root, 2) < 0 for c in a):
         return "unstable"
-    upper, lower = a[::2], a[1::2]
+    upper, lower = a[::2], a[1::2]  # two rows of Routh's array
     while lower:
-        if (sign := facts.peek(_expression(lower[0]))) <= 0:
-            return "unstable" if sign else ""
-        padded = [*lower[1:], lower[0] * 0]
-        ratio = upper[0] / lower[0]
+        if (first := approximate(lower[0], zero.root, 2)) <= 0:
+            return "unstable" if first else ""
+        ratio, padded = upper[0] / lower[0], [*lower[1:], zero.field.zero]
         row = [x - ratio * y for x, y in zip(upper[1:], padded, strict=False)]
         upper, lower = lower, row
     return "stable"
@@ -150,13 +134,11 @@ def pivots(
         options = []
         for x, equation in left.items():
             top = quotient(equation.xreplace(facts.relations))[0]
-            for p in top.ring.symbols:
-                if (parts := linear_in(top, p)) and facts.peek(parts[0]):
-                    plain = facts.evident(-parts[1] / parts[0])
-                    star = p in point.centre.values()
+            for p, (a, b) in linear_in(top).items():
+                if facts.peek(a):
+                    star, plain = p in point.centre.values(), facts.evident(-b / a)
                     spread = sum(f.has(p) for f in left.values())
-                    size = len(sp.Add.make_args(parts[0]))
-                    cost = size, star, not plain, spread, len(top)
+                    cost = len(sp.Add.make_args(a)), star, not plain, spread, len(top)
                     options.append((cost, x, p))
         if not options:
             break
@@ -178,10 +160,12 @@ def formulae(rates: Rates, point: Point) -> Rates:
             top = quotient(equation.xreplace(solved))[0]
             for factor in factors(top):
                 if not point.facts.peek(factor.as_expr()):
-                    for star in stars:
-                        if (ab := linear_in(factor, star)) and point.facts.peek(ab[0]):
-                            cost = ab[0].has(*stars), len(factor)
-                            options.append((cost, equation, star, -ab[1] / ab[0]))
+                    linear = linear_in(factor)
+                    for star in (x for x in stars if x in linear):
+                        a, b = linear[star]
+                        if point.facts.peek(a):
+                            cost = a.has(*stars), len(factor)
+                            options.append((cost, equation, star, -b / a))
         if not options:
             return {}
         _, equation, star, value = min(options, key=lambda option: option[0])
@@ -194,8 +178,10 @@ def formulae(rates: Rates, point: Point) -> Rates:
 
 def exact_numbers(point: Point) -> Rates:
     """Return the coordinates as SymPy's exact numbers."""
-    root, values = point.facts.root, point.facts.values
-    if root is None:
-        return {x: values[x] for x in point.centre.values() if x != 0}
-    t = sp.rootof(root.polynomial, root.polynomial.count_roots(sup=root.low))
-    return {x: values[x].xreplace({ROOT: t}) for x in point.centre.values() if x != 0}
+    exact = {x: point.facts.values[x] for x in point.centre.values() if x != 0}
+    if point.facts.root is None:
+        return exact
+    root = point.facts.root.root
+    minimal = sp.Poly(root.coefficients, ROOT)
+    t = sp.rootof(minimal, minimal.count_roots(sup=sp.Rational(root.low)))
+    return {x: value.xreplace({ROOT: t}) for x, value in exact.items()}

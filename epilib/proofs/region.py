@@ -17,7 +17,8 @@ from epilib.proofs import wording
 from epilib.proofs.bounds import find_bounds, find_faces, stays_positive
 from epilib.proofs.certificates import Bound, Rates, Unproved
 from epilib.proofs.check import check_bounds, check_positivity
-from epilib.proofs.exact import Facts
+from epilib.proofs.facts import Facts
+from epilib.proofs.polynomials import poles
 from epilib.proofs.system import System, read_system
 
 
@@ -97,7 +98,7 @@ def _trial_values(model: Model) -> Rates:
 
 
 def _region(system: System) -> InvariantRegion:
-    rates, search = system.rates, Facts(dict(system.values))
+    rates, search = system.rates, Facts(system.values)
     faces, bounds = _enclosure(system, search)
 
     facts = system.facts(search)
@@ -122,7 +123,7 @@ def _region(system: System) -> InvariantRegion:
             r"So the set $\Omega$ where ", listed(region), " is positively invariant."
         ),
     ]
-    if not free and not wording.poles(rates):
+    if not free and not poles(rates):
         proof.append(Text("It is compact, so solutions in it exist for all time."))
     return InvariantRegion(
         True, not free, region, conditions, note if free else "", tuple(proof)

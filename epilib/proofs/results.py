@@ -12,9 +12,10 @@ from epilib.notation.display import Block, Displayed, Text
 from epilib.proofs import wording
 from epilib.proofs.certificates import Bound, Rates
 from epilib.proofs.check import Checked
-from epilib.proofs.exact import Facts, factored
+from epilib.proofs.facts import Facts
 from epilib.proofs.plane import Planar
 from epilib.proofs.points import Point, exact_numbers, formulae
+from epilib.proofs.polynomials import factored
 from epilib.proofs.system import System
 
 

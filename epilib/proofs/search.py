@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import sympy as sp
 
@@ -18,18 +18,13 @@ from epilib.proofs.certificates import (
     Unproved,
 )
 from epilib.proofs.check import Checked, check
-from epilib.proofs.exact import (
-    Facts,
-    denominators,
-    factored,
-    factors,
-    linear_in,
-    quotient,
-)
+from epilib.proofs.facts import Facts
 from epilib.proofs.plane import Planar, check_planar, find_psi
 from epilib.proofs.points import Point, pivots
-from epilib.proofs.programme import candidates, comparison, solutions
+from epilib.proofs.polynomials import factored, factors, linear_in, poles, quotient
+from epilib.proofs.programme import solutions
 from epilib.proofs.system import System
+from epilib.proofs.terms import candidates, comparison
 
 _LONGEST_CONDITIONS = 120  # operations; longer ones tell the reader nothing
 
@@ -40,6 +35,9 @@ def lyapunov_proof(
     """Return the proof with the fewest conditions, among the first few that pass."""
     for spread in (False, True):
         claims = _certificates(system, point, faces, reduction, spread)
+        if (claim := next(claims, None)) is None:
+            break
+        claims = chain([claim], claims)
         passed = filter(None, (_passes(system, c, point.facts) for c in claims))
         proofs, order = [], None
         for proof in islice(passed, 1 if spread else 4):
@@ -101,10 +99,10 @@ def _generalised(system: System, proof: Checked, order: tuple) -> Checked:
 def _tidied(L: Lyapunov, balances: list[sp.Expr], facts: Facts) -> Lyapunov:
     """Use the equilibrium equations in any constant that they make shorter."""
     swaps = [
-        {p: -ab[1] / ab[0]}
-        for top, _ in map(quotient, balances)
-        for p in top.ring.symbols
-        if (ab := linear_in(top, p)) and facts.peek(ab[0])
+        {p: -b / a}
+        for f in balances
+        for p, (a, b) in linear_in(quotient(f).top).items()
+        if facts.peek(a)
     ]
 
     def length(c: sp.Expr) -> int:
@@ -168,13 +166,11 @@ def _two_stages(
 ) -> Iterator[Certificate]:
     """Show first that some states die out, and then that the others converge."""
     rates, centre, numbers = reduction.retained, point.centre, point.numbers
-    facts = Facts(dict(system.values))
+    facts = Facts(system.values)
     bounds, caps = find_bounds(rates, faces, system.groups, facts)
     if caps.keys() != rates.keys() or any(b.rate == 0 for b in bounds):
         return
-    if any(
-        D.xreplace(dict.fromkeys(rates, 0)) == 0 for D in denominators(rates.values())
-    ):
+    if poles(rates):
         bounds += find_floors(rates, caps, facts)
     gone = dict.fromkeys(dying, sp.S.Zero)
     rest = {x: f.xreplace(gone) for x, f in rates.items() if x not in gone}
@@ -191,7 +187,7 @@ def planar_proof(
     if len(rates := reduction.retained) != 2:
         return None
     try:
-        bounds, _ = find_bounds(rates, faces, system.groups, Facts(dict(system.values)))
+        bounds, _ = find_bounds(rates, faces, system.groups, Facts(system.values))
         inside = all(point.centre[x] != 0 for x in rates)
         psi = find_psi(rates, system.values) if inside else None
         claim = Planar(faces, reduction, bounds, psi)

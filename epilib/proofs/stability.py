@@ -16,7 +16,7 @@ from epilib.proofs import results
 from epilib.proofs.bounds import find_faces, stays_positive
 from epilib.proofs.certificates import Unproved
 from epilib.proofs.check import check_poles, check_positivity
-from epilib.proofs.exact import Facts
+from epilib.proofs.facts import Facts
 from epilib.proofs.points import equilibria, keepers, possible
 from epilib.proofs.results import GlobalStability
 from epilib.proofs.search import lyapunov_proof, planar_proof

@@ -12,10 +12,10 @@ from sympy.utilities.iterables import (
 from epilib.algebra.calculus import expand
 from epilib.model.flows import flows
 from epilib.model.model import Model
-from epilib.proofs.bounds import Groups, shapes
-from epilib.proofs.certificates import Bound, Rates, Reduction, Unproved
+from epilib.proofs.certificates import Bound, Groups, Rates, Reduction, Unproved, need
 from epilib.proofs.check import decays
-from epilib.proofs.exact import Facts, along, need, quotient
+from epilib.proofs.facts import Facts
+from epilib.proofs.polynomials import along, quotient, shapes
 
 
 class System(NamedTuple):

@@ -10,10 +10,11 @@ from epilib.notation.display import Block, Form, Formula, Table, Text, listed
 from epilib.notation.typesetting import latex
 from epilib.proofs.certificates import Bound, Lyapunov, Rates, Reduction, Term
 from epilib.proofs.check import Checked
-from epilib.proofs.exact import Facts, along, denominators
+from epilib.proofs.facts import Facts
 from epilib.proofs.lasalle import Step
 from epilib.proofs.plane import Planar, divergence, one_sign
 from epilib.proofs.points import Point, Star, keepers
+from epilib.proofs.polynomials import along
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,6 @@ def generality(conditions: Sequence[Any]) -> Text:
     stars = " Stars mark a solution of the equilibrium equations below."
     starred = sp.Tuple(*conditions).has(Star)
     return Text(start, provided(conditions), ".", stars if starred else "")
-
-
-def poles(rates: Rates) -> list[sp.Expr]:
-    """Return the denominators that are zero at the origin."""
-    origin = dict.fromkeys(rates, sp.S.Zero)
-    return [D for D in denominators(rates.values()) if D.xreplace(origin) == 0]
 
 
 def table(points: Sequence[Point], stability: bool = False) -> Table:

@@ -14,7 +14,7 @@ from epilib.proofs.certificates import (
     Unproved,
 )
 from epilib.proofs.check import check, check_bounds
-from epilib.proofs.exact import ROOT, Facts, Root
+from epilib.proofs.facts import Facts
 from epilib.proofs.plane import Planar, check_planar
 from epilib.proofs.points import equilibria
 
@@ -154,8 +154,9 @@ def test_a_sign_that_is_not_evident_becomes_a_condition():
 
 
 def test_signs_at_an_irrational_point_are_exact():
-    root = Root(sp.Poly(ROOT**2 - 2, ROOT, domain=sp.QQ), ONE, 2 * ONE)
-    facts, below = Facts({s: ROOT}, root), sp.floor(sp.sqrt(2) * 10**50) / 10**50
+    (point,) = equilibria({S: 2 - S**2}, {})
+    facts, s = point.facts, point.centre[S]
+    below = sp.floor(sp.sqrt(2) * 10**50) / 10**50
     gaps = [s - below, s**4 - 4, s - below - ONE / 10**50]
     assert [facts.peek(gap) for gap in gaps] == [1, 0, -1]
 
