@@ -24,6 +24,10 @@ from epilib.algebra.factors import (
 from epilib.algebra.systems import RationalSystem
 
 
+class TooLong(Exception):
+    """The next step of an elimination would have too many terms."""
+
+
 @dataclass(frozen=True)
 class Case:
     """The points where all `equations` vanish and nothing in `nonzero` does.
@@ -62,12 +66,14 @@ class Eliminator:
     """Splits cases. A polynomial in the parameters alone is taken to be non-zero.
 
     With `nonnegative`, solutions with a negative unknown may be dropped on the way.
-    The unknown at position `keep` is eliminated last.
+    The unknown at position `keep` is eliminated last. A step that could make more
+    than `most_terms` terms raises TooLong.
     """
 
     system: RationalSystem
     nonnegative: bool = False
     keep: int | None = None
+    most_terms: float = math.inf
 
     def everything(self) -> Case:
         """Return the case that holds every solution."""
@@ -120,6 +126,7 @@ class Eliminator:
             led = [p for p in case.equations if self.leader(p) == i]
             if len(led) > 1:
                 divisor, p, *_ = sorted(led, key=lambda q: (q.degree(i), len(q)))
+                self._afford([p], [divisor], i)
                 regular, special = self.split_on_lead(case, divisor, i)
                 return [regular.without(p).where([p.prem(divisor, i)]), special]
         return []
@@ -137,12 +144,23 @@ class Eliminator:
         for i, top, bottom in reversed(case.solved):
             for j in self.system.unknowns(top * bottom if top else top):
                 excess = max(top.degree(j), 0) - bottom.degree(j)
+                self._afford([top, bottom], result[j], j)
                 top = substitute_fraction(top, j, *result[j])
                 bottom = substitute_fraction(bottom, j, *result[j])
                 top = top * result[j][1] ** max(-excess, 0)
                 bottom = bottom * result[j][1] ** max(excess, 0)
             result[i] = self.system.factorise.cancel(top, bottom)
         return result
+
+    def _afford(
+        self, targets: Sequence[PolyElement], formula: Sequence[PolyElement], i: int
+    ) -> None:
+        """Estimate the terms that `targets` have once `formula` replaces unknown i."""
+        if self.most_terms < math.inf:
+            size = max(map(len, formula))
+            terms = (len(p) * size ** max(p.degree(i), 0) for p in targets)
+            if max(terms, default=0) > self.most_terms:
+                raise TooLong
 
     def can_vanish(self, factor: PolyElement, nonzero: Collection[PolyElement]) -> bool:
         """Whether an irreducible polynomial may be zero at a solution that we want."""
@@ -200,6 +218,7 @@ class Eliminator:
         _, p, i = cheapest
         b, a = coefficients_in(p, i)
         rest = case.without(p)
+        self._afford([*rest.equations, *rest.nonzero], [a, b], i)
         parts = [rest.substitute(i, -b, a)]
         if self.factors(a, case.nonzero):
             parts.append(rest.where([a, b]))

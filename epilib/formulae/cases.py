@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from epilib.algebra.elimination import Case
-from epilib.budget import OutOfTime, time_limit
+from epilib.algebra.elimination import Case, TooLong
+from epilib.budget import OutOfTime, solving_seconds, time_limit
 from epilib.formulae.names import Names
 from epilib.formulae.results import SymbolicEquilibrium
 from epilib.formulae.solver import FormulaSolver
@@ -21,11 +21,13 @@ class Cases:
     gaps: list[str] = field(default_factory=list)
 
 
-def solve(problem: Problem, names: Names, seconds: float) -> Cases:
-    """Return the cases. Those that are finished are kept if the time runs out."""
-    cases = Cases()
+def solve(problem: Problem, names: Names) -> Cases:
+    """Return the cases. Those that are finished are kept if it has to give up."""
+    cases, share = Cases(), 0.2 if problem.brief else 0.8
     try:
-        with time_limit(seconds):
+        with time_limit(
+            share * solving_seconds(len(problem.equations) - len(problem.held))
+        ):
             for shorten in (True, False):
                 cases = Cases()
                 if _fill(cases, FormulaSolver(problem, names, shorten)):
@@ -34,6 +36,8 @@ def solve(problem: Problem, names: Names, seconds: float) -> Cases:
                 cases = Cases(
                     gaps=["Some irrational constants in the equations cancel."]
                 )
+    except TooLong:
+        cases.gaps.append("Some formulae grow too long to be of use.")
     except OutOfTime:
         cases.gaps.append(
             "The algebra ran out of time (see epilib.limits.SYMBOLIC_SECONDS)."

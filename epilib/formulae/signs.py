@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from random import Random
 
 import sympy as sp
@@ -15,7 +16,7 @@ from epilib.errors import EpilibError
 from epilib.formulae.layout import quotient
 from epilib.formulae.names import Names
 from epilib.model.model import Model
-from epilib.notation.groups import name_groups
+from epilib.notation.groups import Groups, name_groups
 from epilib.notation.names import route_symbol
 from epilib.reproduction.next_generation import next_generation
 
@@ -54,6 +55,7 @@ def _shares(model: Model) -> Iterator[sp.Expr]:
             yield x
 
 
+@lru_cache(maxsize=1024)
 def _sign(formula: sp.Expr) -> int | None:
     """Go by the parts if they agree, and otherwise multiply out in a ring."""
     if formula.is_Pow and formula.exp.is_Integer:
@@ -125,12 +127,11 @@ def through_r0(constant: sp.Expr, model: Model, signs: Signs) -> Threshold | Non
         return None
     infected = [model.symbols[name] for name in model.infected]
     rates = [model.rhs[model.states.index(name)] for name in model.infected]
-    states = [*infected, *model.state_symbols]
-    exits = name_groups([], (), states, rates).names.values()
-    ratio = constant / own
+    exits = name_groups([], (), [*infected, *model.state_symbols], rates).names.values()
     for sums in (exits, ()):
         names = Names()  # this is far quicker if the exit rates can stay shut
-        short = ratio.xreplace({total: names.name(total) for total in sp.ordered(sums)})
+        shut = Groups({names.name(total): total for total in sp.ordered(sums)})
+        short = shut.shorten(constant / own)
         top, bottom, factorise = _as_fraction(short, names)
         factor = names.written_out(quotient(*factorise.cancel(top, bottom), factorise))
         if sign := signs(factor):

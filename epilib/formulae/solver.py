@@ -1,5 +1,6 @@
 """Elimination with the parameters as symbols, and the formulae that each case gives."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
+from epilib import limits
 from epilib.algebra.elimination import Case, Eliminator
 from epilib.algebra.factors import coefficients_in, plain_sign, variables_of
 from epilib.algebra.pointwise import State, looks_negative, stand_ins, vanishes
@@ -19,6 +21,7 @@ from epilib.formulae.results import SymbolicEquilibrium, Working
 from epilib.formulae.unknowns import Problem
 
 _EXPANDED = 100  # operations in a polynomial whose coefficients are multiplied out
+_TERMS_A_SECOND = 750  # of the time limit, that a brief attempt may make in one step
 
 
 class FormulaSolver(Eliminator):
@@ -38,7 +41,9 @@ class FormulaSolver(Eliminator):
         self.unknowns, rates = list(left), list(left.values())
         parameters = sorted(sp.Tuple(*rates).free_symbols - known, key=str)
         system = rational_system(rates, self.unknowns, parameters)
-        super().__init__(system, keep=self.unknowns.index(problem.unknown))
+        keep = self.unknowns.index(problem.unknown)
+        most = _TERMS_A_SECOND * limits.SYMBOLIC_SECONDS if problem.brief else math.inf
+        super().__init__(system, keep=keep, most_terms=most)
         self._meanings = sp.Tuple(*map(names.written_out, parameters))
 
     def pivots(self, case: Case) -> Iterator[tuple[Any, PolyElement, int]]:

@@ -26,10 +26,9 @@ from epilib.formulae.names import Names, solve_linear
 from epilib.formulae.results import SymbolicEquilibria, SymbolicEquilibrium, Working
 from epilib.formulae.unknowns import (
     Problem,
-    by_force,
+    as_in_a_paper,
     by_name,
     by_state,
-    is_tangled,
     made_linear,
 )
 from epilib.model.conservation import advice, conservation_laws
@@ -57,8 +56,9 @@ def symbolic_equilibria(model: Model, unknown: str | None = None) -> SymbolicEqu
     through :math:`\mathcal{R}_0` if it can, and counts the positive roots by Descartes'
     rule, and at the model's values. The attributes are in the model's own parameters.
     Unless `unknown` names a definition, they are written in a state, even where the
-    display uses the force; but if that algebra takes more than a tenth of the time
-    limit they use the force too, so look at ``.unknown``.
+    display uses the force; but if those formulae would be very long they use the force
+    too, so look at ``.unknown``.
+
     Where there is no such reduction, it gives the disease-free states and the equations
     that are left when the forces and totals are held fixed. A counter such as
     ``D' = d*I`` is left out, as in `find_equilibria`.
@@ -83,9 +83,9 @@ def symbolic_equilibria(model: Model, unknown: str | None = None) -> SymbolicEqu
     -------
     SymbolicEquilibria
         A sequence of `SymbolicEquilibrium`. If some equilibria are not isolated, or
-        need more than one polynomial, or more time than two fifths of
-        ``epilib.limits.SYMBOLIC_SECONDS``, then ``.complete`` is False, ``.note`` says
-        why, and there is an ``EpilibWarning``.
+        need more than one polynomial, or more algebra than
+        ``epilib.limits.SYMBOLIC_SECONDS`` allows, then ``.complete`` is False,
+        ``.note`` says why, and there is an ``EpilibWarning``.
 
     Raises
     ------
@@ -113,19 +113,16 @@ def symbolic_equilibria(model: Model, unknown: str | None = None) -> SymbolicEqu
 def _solve(model: Model, unknown: str | None, aside: tuple) -> SymbolicEquilibria:
     whole = zip(model.state_symbols, model.rhs, strict=True)
     rates, names = {x: rate for x, rate in whole if x not in aside}, Names()
-    seconds, reduced = 0.8 * solving_seconds(len(rates)), None
 
-    problem = by_force(model, rates, unknown)  # hold f fixed, if that is the way
-    hopeless = not problem and not unknown and is_tangled(rates)
-    problem = problem or by_name(model, rates, unknown)
-    cases = solve(problem, names, seconds / 4 if hopeless else seconds)
+    cases = solve(as_in_a_paper(model, rates, unknown), names)
     if cases.continua and aside:
         return _solve(model, unknown, ())
     shown: tuple[SymbolicEquilibrium, ...] = ()
-    if unknown not in model.definitions and not hopeless:
-        cases, shown = _in_a_state(by_state(model, rates, unknown), cases, seconds / 4)
+    if unknown not in model.definitions:
+        cases, shown = _in_a_state(by_state(model, rates, unknown), cases)
+    reduced, seconds = None, solving_seconds(len(rates)) / 10
     if cases.gaps and model.infected:
-        reduced = attempt(lambda: _reduce(model, rates, names, cases), seconds / 8)
+        reduced = attempt(lambda: _reduce(model, rates, names, cases), seconds)
 
     notes = []
     if cases.continua:
@@ -147,15 +144,15 @@ def _solve(model: Model, unknown: str | None, aside: tuple) -> SymbolicEquilibri
 
 
 def _in_a_state(
-    problem: Problem, cases: Cases, seconds: float
+    problem: Problem, cases: Cases
 ) -> tuple[Cases, tuple[SymbolicEquilibrium, ...]]:
     """Return the cases for a program to use, and any others that are to be displayed.
 
-    Programs take `.unknown` to be a state, so it is one whenever the algebra is quick.
+    Programs take `.unknown` to be a state, so it is one if the formulae are short.
     """
     unknowns = {item.unknown for item in cases.found} - {None, problem.unknown}
     if unknowns or cases.gaps:
-        plain = solve(problem, Names(), seconds)
+        plain = solve(problem, Names())
         if not plain.gaps:
             return plain, () if cases.gaps or cases.continua else tuple(cases.found)
     return cases, ()
@@ -173,7 +170,7 @@ def _reduce(model: Model, rates: State, names: Names, cases: Cases) -> Working:
             if any(item.point[x.name] != 0 for x in clear)
             and sp.count_ops([*item.point.values(), item.polynomial or 0]) < _LONGEST
         ]
-        cases.found = solve(problem, names, limits.SYMBOLIC_SECONDS).found + endemic
+        cases.found = solve(problem, names).found + endemic
     linear, held = made_linear(model, rates)
     left, steps = solve_linear(linear, names)
     return Working(names, held, left, steps)

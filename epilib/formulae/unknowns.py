@@ -24,22 +24,25 @@ class Problem(NamedTuple):
     unknown: sp.Symbol
     held: State
     insist: bool = True  # on `unknown`, even where another state is easier to keep
+    brief: bool = False  # give up as soon as the formulae grow long
 
 
-def by_force(model: Model, rates: State, asked: str | None) -> Problem | None:
+def as_in_a_paper(model: Model, rates: State, asked: str | None) -> Problem:
     """Hold the force of infection fixed, if there is one, or one each for two species.
 
     With mass action a state serves as well, so that is done only if it is `asked` for.
+    With more forces than these there is little hope, so the attempt is brief.
     """
     found = forces_in(rates)
     species = [{y for y, _ in force.shares} for force in found]
-    if len(found) != 1 and (len(found) != 2 or species[0] & species[1]):
-        return None
+    if len(found) > 2 or (len(found) == 2 and species[0] & species[1]):
+        brief = asked is None and bool(_infected(model, rates))
+        return by_name(model, rates, asked)._replace(brief=brief)
     forces = _named(model, found, rates)
     if asked is None and any(is_standard(force, rates, found) for force in found):
         asked = next(iter(forces)).name
     if asked is None or sp.Symbol(asked) not in forces:
-        return None
+        return by_name(model, rates, asked)
     linear = with_forces(rates, forces)
     held = {f: force.rate for f, force in forces.items()}
     totals = dict(_constant_totals(held, linear))
@@ -68,7 +71,8 @@ def by_name(model: Model, rates: State, asked: str | None) -> Problem:
 def by_state(model: Model, rates: State, asked: str | None) -> Problem:
     """Eliminate in the easiest order, keeping one state for last where it can serve."""
     first = _first_nonlinear(_infected(model, rates), rates)
-    return Problem(rates, sp.Symbol(asked) if asked else first, {}, insist=False)
+    unknown = sp.Symbol(asked) if asked else first
+    return Problem(rates, unknown, {}, insist=False, brief=True)
 
 
 def _infected(model: Model, rates: State) -> list[sp.Symbol]:
@@ -85,12 +89,6 @@ def _first_nonlinear(states: list[sp.Symbol], rates: State) -> sp.Symbol:
 
 def _saturates(term: sp.Expr, x: sp.Symbol, rates: State) -> bool:
     return term.free_symbols & rates.keys() == {x} and not term.is_polynomial(x)
-
-
-def is_tangled(rates: State) -> bool:
-    """Whether several forces are divided by totals, which makes elimination explode."""
-    found = forces_in(rates)
-    return sum(is_standard(force, rates, found) for force in found) > 1
 
 
 def made_linear(model: Model, rates: State) -> tuple[State, State]:
