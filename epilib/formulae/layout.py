@@ -3,6 +3,7 @@
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
+from epilib.algebra.calculus import expand
 from epilib.algebra.factors import Factoriser, coefficients_in, variables_of
 
 
@@ -12,15 +13,35 @@ def quotient(top: PolyElement, bottom: PolyElement, factorise: Factoriser) -> sp
 
 
 def without_minus(whole: sp.Expr) -> sp.Expr:
-    """Write -b*(1 - r) as b*(r - 1)."""
+    """Write -b*(1 - r) as b*(r - 1), and turn any bracket that is mostly negative."""
     number, rest = whole.as_coeff_Mul()
-    factors = list(sp.Mul.make_args(rest))
-    for k, factor in enumerate(factors):
-        base, power = factor.as_base_exp()
-        mixed = base.is_Add and any(t.could_extract_minus_sign() for t in base.args)
-        if number < 0 and mixed and power % 2:
-            number, factors[k] = -number, (-base) ** power
-    return sp.Mul(number, *factors)
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(rest)]
+    mixed = {
+        k: share
+        for k, (base, power) in enumerate(powers)
+        if base.is_Add and power.is_odd and (share := _negative_share(base))
+    }
+    turned = {k for k, share in mixed.items() if share > 1 / 2}
+    if mixed and number * (-1) ** len(turned) < 0:
+        turned ^= {min(mixed, key=lambda k: abs(mixed[k] - 1 / 2))}
+    factors = ((-x if k in turned else x) ** n for k, (x, n) in enumerate(powers))
+    return sp.Mul(number * (-1) ** len(turned), *factors)
+
+
+def _negative_share(total: sp.Expr) -> float:
+    return sum(term.could_extract_minus_sign() for term in total.args) / len(total.args)
+
+
+def cancelled(formula: sp.Expr) -> sp.Expr:
+    """Write k*v + k*(1 - v) as k: the algebra took 1 - v for a parameter."""
+
+    def shorter(total: sp.Expr) -> sp.Expr:
+        plain = expand(total)
+        terms = sp.Add.make_args(plain)
+        positive = not any(term.could_extract_minus_sign() for term in terms)
+        return min(total, plain, key=sp.count_ops) if positive else total
+
+    return formula.replace(lambda x: x.is_Add and sp.count_ops(x) < 12, shorter)
 
 
 def _in_factors(p: PolyElement, factorise: Factoriser) -> sp.Expr:

@@ -6,7 +6,9 @@ from dataclasses import replace
 import sympy as sp
 
 from epilib.algebra.pointwise import State, looks_negative, vanishes
+from epilib.algebra.signs import has_denominator
 from epilib.equilibria.forces import by_shape
+from epilib.formulae.layout import cancelled
 from epilib.model.model import Model
 from epilib.notation.display import Block, Formula, Text
 from epilib.notation.groups import Groups, free_letter, name_groups
@@ -86,10 +88,10 @@ class Names:
         for name in filter(needed.__contains__, self.definitions):
             shown[name] = total = exits.shorten(self.definitions[name].xreplace(shown))
             brief = sp.S.One in total.args and sp.count_ops(total) <= 2  # like 1 - p
-            if total.is_Add and not brief:
+            if total.is_Add and (has_denominator(total) or not brief):
                 shown[name] = sp.Symbol(f"{letter}_{len(known) + 1}")
                 known[shown[name]] = total
-        short = {x: exits.shorten(x.xreplace(shown)) for x in formulae}
+        short = {x: cancelled(exits.shorten(x.xreplace(shown))) for x in formulae}
         blocks = [
             replace(b, expression=short[b.expression]) if isinstance(b, Formula) else b
             for b in blocks

@@ -9,6 +9,7 @@ import sympy as sp
 from epilib.algebra.pointwise import State
 from epilib.budget import cached_property
 from epilib.formulae.descartes import Descartes
+from epilib.formulae.layout import without_minus
 from epilib.formulae.names import Names
 from epilib.model.model import Model
 from epilib.notation.display import Block, Displayed, Formula, Heading, Text, listed
@@ -50,10 +51,9 @@ class Working:
     def definitions(self, model: Model) -> list[Block]:
         """Return the held quantities, written with the model's own totals."""
         short = {x: sp.Symbol(name) for name, x in model.definitions.items()}
-        return [
-            Formula(latex(f), model.system.definitions.get(f.name, x.xreplace(short)))
-            for f, x in self.held.items()
-        ]
+        own = {f.name: without_minus(x.xreplace(short)) for f, x in self.held.items()}
+        own |= model.system.definitions
+        return [Formula(latex(f), own[f.name]) for f in self.held]
 
 
 def _formulae(values: State) -> list[Block]:

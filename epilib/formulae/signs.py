@@ -6,12 +6,12 @@ from functools import lru_cache
 from random import Random
 
 import sympy as sp
-from sympy.polys.rings import PolyElement
+from sympy.polys.rings import PolyElement, PolyRing
 
 from epilib.algebra.factors import Factoriser, plain_sign
 from epilib.algebra.pointwise import State
 from epilib.algebra.signs import proved_sign
-from epilib.algebra.systems import rational_system
+from epilib.algebra.systems import as_fraction
 from epilib.errors import EpilibError
 from epilib.formulae.layout import quotient
 from epilib.formulae.names import Names
@@ -42,7 +42,7 @@ class Signs:
 
     def __call__(self, formula: sp.Expr) -> int | None:
         """Return 1 or -1 if that sign is proved, and otherwise None."""
-        return _sign(formula.xreplace(self._positive))
+        return sign_of(formula.xreplace(self._positive))
 
 
 def _shares(model: Model) -> Iterator[sp.Expr]:
@@ -56,14 +56,14 @@ def _shares(model: Model) -> Iterator[sp.Expr]:
 
 
 @lru_cache(maxsize=1024)
-def _sign(formula: sp.Expr) -> int | None:
+def sign_of(formula: sp.Expr) -> int | None:
     """Go by the parts if they agree, and otherwise multiply out in a ring."""
     if formula.is_Pow and formula.exp.is_Integer:
-        sign = _sign(formula.base)
+        sign = sign_of(formula.base)
         return sign and sign ** abs(int(formula.exp))
     if not (formula.is_Add or formula.is_Mul):
         return proved_sign(formula) or None
-    signs = [_sign(part) for part in formula.args]
+    signs = [sign_of(part) for part in formula.args]
     if formula.is_Mul:
         return None if None in signs else (-1) ** signs.count(-1)
     if None not in signs and len(set(signs)) == 1:
@@ -72,7 +72,7 @@ def _sign(formula: sp.Expr) -> int | None:
         return None
     names = Names()
     top, bottom, _ = _as_fraction(formula, names)
-    if any(_sign(constant) != 1 for constant in names.meanings.values()):
+    if any(sign_of(constant) != 1 for constant in names.meanings.values()):
         return None
     return plain_sign(top) * plain_sign(bottom) or None
 
@@ -94,8 +94,8 @@ def _as_fraction(
 ) -> tuple[PolyElement, PolyElement, Factoriser]:
     formula = names.rational(formula, set())
     symbols = sorted(formula.free_symbols, key=str) or [sp.Dummy()]
-    system = rational_system([formula], (), symbols)
-    return *system.fractions[0], system.factorise
+    factorise = Factoriser(PolyRing(symbols, sp.ZZ))
+    return *as_fraction(formula, factorise, []), factorise
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,14 +9,14 @@ from sympy.polys.rings import PolyElement
 
 from epilib import limits
 from epilib.algebra.elimination import Case, Eliminator
-from epilib.algebra.factors import coefficients_in, plain_sign, variables_of
+from epilib.algebra.factors import coefficients_in, evaluate, plain_sign, variables_of
 from epilib.algebra.pointwise import State, looks_negative, stand_ins, vanishes
-from epilib.algebra.signs import proved_sign
 from epilib.algebra.systems import rational_system
 from epilib.equilibria import continua
 from epilib.formulae.layout import quotient, without_minus
 from epilib.formulae.names import Names, solve_linear
 from epilib.formulae.results import SymbolicEquilibrium, Working
+from epilib.formulae.signs import sign_of
 from epilib.formulae.unknowns import Problem
 
 _EXPANDED = 100  # operations in a polynomial whose coefficients are multiplied out
@@ -45,6 +44,8 @@ class FormulaSolver(Eliminator):
         most = _TERMS_A_SECOND * limits.SYMBOLIC_SECONDS if problem.brief else math.inf
         super().__init__(system, keep=keep, most_terms=most)
         self._meanings = sp.Tuple(*map(names.written_out, parameters))
+        values = self._meanings.xreplace(stand_ins(self._meanings))
+        self._sample = [sp.QQ.zero] * len(left) + list(map(sp.QQ.convert, values))
 
     def pivots(self, case: Case) -> Iterator[tuple[Any, PolyElement, int]]:
         """Solve for the states before the forces."""
@@ -118,22 +119,23 @@ class FormulaSolver(Eliminator):
             for p in case.nonzero:  # let it meet what keeps the roots off the poles
                 list(self.triangles(Case((*case.equations, p), ())))
         factors = self.system.factorise.irreducible
-        assumed = [p.as_expr() for p in factors if not self.system.unknowns(p)]
-        suspects = [p for p in assumed if p.has(*self.names.meanings)]
-        return any(vanishes(self.names.written_out(p)) for p in suspects)
+        suspects = [p for p in factors if not self.system.unknowns(p)]
+        if not self.names.constants:  # then a sample that is not zero settles it
+            suspects = [p for p in suspects if not evaluate(p, self._sample)]
+        return any(vanishes(self.names.written_out(p.as_expr())) for p in suspects)
 
     def _degenerates(self, case: Case) -> bool:
         """Whether a polynomial splits, or meets a pole, once its names are written out.
 
         If it does neither for one set of values, it does neither for almost all.
         """
-        symbols, (i,) = self.system.ring.symbols, self.unsolved(case)
-        values = self._meanings.xreplace(stand_ins(self._meanings))
-        sample = dict(zip(symbols[self.system.size :], values, strict=True))
-        p, *poles = (
-            sp.Poly(q.as_expr().xreplace(sample), symbols[i])
-            for q in (*case.equations, *case.nonzero)
-        )
+
+        def sampled(p: PolyElement) -> sp.Poly:
+            numbers = [evaluate(c, self._sample) for c in coefficients_in(p, i)]
+            return sp.Poly.from_list(numbers[::-1], self.unknowns[i], domain=sp.QQ)
+
+        (i,) = self.unsolved(case)
+        p, *poles = map(sampled, (*case.equations, *case.nonzero))
         whole = p.degree() == case.equations[0].degree(i) and p.is_irreducible
         return not whole or any(q.rem(p).is_zero for q in poles)
 
@@ -156,7 +158,7 @@ class FormulaSolver(Eliminator):
             negative += [
                 y.name
                 for y, step in self.steps.items()
-                if looks_negative(step) and proved_sign(point[y.name]) == -1
+                if looks_negative(step) and sign_of(point[y.name]) == -1
             ]
             working = Working(self.names, self.problem.held, solved, self.steps)
             if self.unsolved(curve) == [self.keep] and solved[x] != 0:
@@ -219,13 +221,4 @@ class FormulaSolver(Eliminator):
         """Return 1 or -1 if positive symbols plainly give `p` that sign, or else 0."""
         sign, size = plain_sign(p), self.system.size
         used = (self._meanings[i - size] for i in variables_of(p) if i >= size)
-        return sign if sign and all(map(_is_positive, used)) else 0
-
-
-@lru_cache(maxsize=256)
-def _is_positive(meaning: sp.Expr) -> bool:
-    terms = (term for total in meaning.atoms(sp.Add) for term in total.args)
-    mixed = any(term.could_extract_minus_sign() for term in terms)
-    if mixed and sp.count_ops(meaning) > 20:
-        return False  # multiplying it out would take seconds
-    return proved_sign(meaning) == 1
+        return sign if sign and all(sign_of(x) == 1 for x in used) else 0

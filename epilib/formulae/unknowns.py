@@ -92,21 +92,17 @@ def _saturates(term: sp.Expr, x: sp.Symbol, rates: State) -> bool:
 
 
 def made_linear(model: Model, rates: State) -> tuple[State, State]:
-    """Hold the model's totals and its forces fixed. Return the rates, and those."""
-    totals = {
-        sp.Symbol(name): total
-        for name, total in model.definitions.items()
-        if total.is_Add and set(total.args) <= rates.keys()
-    }
-    short = {total: name for name, total in totals.items()}
-    rates = {x: rate.xreplace(short) for x, rate in rates.items()}
-    forces = _named(model, forces_in(rates), rates, short)
-    return with_forces(rates, forces), totals | {f: x.rate for f, x in forces.items()}
+    """Hold the model's definitions fixed, and any other forces. Return those too."""
+    meanings = {sp.Symbol(name): x for name, x in model.definitions.items()}
+    constant = {name: x for name, x in meanings.items() if not x.has(*rates)}
+    rates = {x: model.system.rates[x.name].xreplace(constant) for x in rates}
+    used = sp.Tuple(*rates.values(), *model.system.definitions.values()).free_symbols
+    held = {name: x for name, x in meanings.items() if name in used - constant.keys()}
+    forces = _named(model, forces_in(rates), rates)
+    return with_forces(rates, forces), held | {f: x.rate for f, x in forces.items()}
 
 
-def _named(
-    model: Model, found: list[Force], rates: State, short: State | None = None
-) -> dict[sp.Symbol, Force]:
+def _named(model: Model, found: list[Force], rates: State) -> dict[sp.Symbol, Force]:
     """Call each force by the model's definition of it, or else lambda."""
     taken = {*model.symbols, *model.definitions}
     spare = (f"lambda_{k}" for k in count(1) if f"lambda_{k}" not in taken)
@@ -115,7 +111,6 @@ def _named(
     for force in found:
         terms = by_shape(force.rate, rates.keys())
         for name, meaning in model.definitions.items():
-            meaning = meaning.xreplace(short or {})
             own = by_shape(meaning, rates.keys())
             if own.keys() == terms.keys():
                 scale, *others = {sp.factor(terms[x] / own[x]) for x in own}

@@ -5,11 +5,14 @@ from functools import cache
 
 import numpy as np
 import pytest
+import sympy as sp
 from pytest import approx
 from reference import RESEARCH
 
 import epilib as ep
 from epilib.formulae.signs import R0, Signs
+from epilib.notation.display import Formula
+from epilib.notation.typesetting import latex
 
 SEVEN, TB, DENGUE, STRAINS, WATER, TREATMENT, MALARIA = RESEARCH
 REDUCIBLE = [SEVEN, TB, DENGUE, WATER, TREATMENT]
@@ -48,6 +51,24 @@ OTHERS = {
         "X' = A - c*X*I/N - n*X; Y' = c*X*I/N - (s + n)*Y; Z' = s*Y - n*Z",
         "L=10 a=0.2 b=0.05 m=0.02 w=0.03 g=0.1 d=0.01 A=100 c=0.2 n=0.1 s=0.1",
         "I Y Z",
+    ),
+    "quarantine, a control and a counter": (
+        "N = S + E + Q + A + I + R; f = (1 - u)*beta*(I + etaA*A)/N;"
+        "S' = L - f*S - m*S + w*Q; E' = f*S - (q + s + m)*E; Q' = q*E - (w + h + m)*Q;"
+        "A' = (1 - p)*s*E - (gammaA + m)*A; I' = p*s*E + h*Q - (gammaI + d + m)*I;"
+        "R' = gammaA*A + gammaI*I - m*R; D' = d*I",
+        "L=100 m=0.001 u=0.2 beta=0.9 etaA=0.5 w=0.05 q=0.1 s=0.2 h=0.1 p=0.6 "
+        "gammaA=0.14 gammaI=0.1 d=0.01",
+        "E Q A I",
+    ),
+    "prophylaxis, and treatment that can fail": (
+        "N = S + P + I + J + T + A; f = (1 - c*e)*beta*(I + a*J + b*T + h*A)/N;"
+        "S' = L - f*S - (v + m)*S + z*P; P' = v*S - (1 - x)*f*P - (z + m)*P;"
+        "I' = f*(S + (1 - x)*P) - (s1 + t1 + m)*I; J' = s1*I + w*T - (s2 + t2 + m)*J;"
+        "T' = t1*I + t2*J + t3*A - (w + m)*T; A' = s2*J - (t3 + d + m)*A",
+        "L=1000 m=0.02 beta=1.5 a=0.4 b=0.05 h=1.2 c=0.4 e=0.8 v=0.1 z=0.2 x=0.9 s1=2 "
+        "s2=0.1 t1=0.1 t2=0.3 t3=0.5 w=0.1 d=0.4",
+        "I J T A",
     ),
     "a pool, and survival of a delay": (
         "E' = b*(N - E - I)*I/N - (s + m)*E; I' = s*exp(-m*tau)*E - g*I",
@@ -92,6 +113,7 @@ def displayed(model):
     return found._shown or found
 
 
+@cache
 def study(model):
     """Return what the display of the last case is made from."""
     return displayed(model)[1]._working.descartes(model)
@@ -132,6 +154,33 @@ def test_the_constant_term_is_written_through_r0(name):
         assert np.sign(numbers[0]) == polynomial.threshold.sign * below
         for sign, number in zip(polynomial.signs, numbers, strict=True):
             assert sign in (None, np.sign(number))
+
+
+def assert_display_holds(model):
+    """Read the formulae as a student does, at the last equilibrium that there is."""
+    point, blocks = ep.find_equilibria(model)[-1].point, displayed(model)[-1].blocks()
+    at = {model.symbols[x]: y for x, y in point.items()} | model.exact_values()
+    at |= {sp.Symbol(name): x.xreplace(at) for name, x in model.definitions.items()}
+    at |= {f: x.xreplace(at) for f, x in displayed(model)[-1]._working.held.items()}
+    at[R0] = ep.next_generation(model).value
+    for name, _, meaning in blocks[-1].rows:
+        at[sp.Symbol(name)] = meaning.xreplace(at)
+    known, coefficients = {latex(x): float(y) for x, y in at.items()}, []
+    for block in (block for block in blocks if isinstance(block, Formula)):
+        value = float(block.expression.xreplace(at))
+        if block.label.startswith("c_"):
+            coefficients.append(value)
+        else:
+            assert value == approx(known[block.label], rel=1e-8)
+    if coefficients:
+        assert approx(float(at[study(model).x]), rel=1e-7) in list(
+            np.roots(coefficients)
+        )
+
+
+@pytest.mark.parametrize("name", [*REDUCIBLE, *OTHERS])
+def test_the_formulae_hold_as_they_are_displayed(name):
+    assert_display_holds(model_of(name))
 
 
 def test_the_displayed_unknown_is_the_force_however_it_is_written():
@@ -199,6 +248,7 @@ def test_with_no_reduction_the_reduced_equations_are_given(name):
     with pytest.warns(ep.EpilibWarning, match="No reduction"):
         found = ep.symbolic_equilibria(model)
     assert not found.complete and "Reduced equations" in repr(found)
+    assert "out of time" not in found.note
     healthy = [item for item in found if item.point[model.infected[-1]] == 0]
     assert approx(free["point"]) in points(healthy, model)
     working = found._reduced
@@ -209,3 +259,14 @@ def test_with_no_reduction_the_reduced_equations_are_given(name):
     assert set(working.steps) == set(model.state_symbols)
     for x, formula in working.steps.items():
         assert float(working.names.written_out(formula).xreplace(at)) == approx(at[x])
+
+
+def test_the_reduced_equations_use_the_models_own_forces():
+    model = ep.Model(
+        "N = S + I + J + C; f = a*(I + C)/N; g = b*(J + C)/N;"
+        "S' = L - (f + g + m)*S + r*I; I' = f*S - (g + r + d + m)*I;"
+        "J' = g*S - (f + e + m)*J + r*C; C' = g*I + f*J - (r + d + e + m)*C",
+        infected=["I", "J", "C"],
+    )
+    with pytest.warns(ep.EpilibWarning, match="No reduction"):
+        assert "With N, f, g held fixed" in repr(ep.symbolic_equilibria(model))
