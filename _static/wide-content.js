@@ -14,7 +14,16 @@ function fit(boxes) {
     if (scales[i] < 1) box.firstChild.style.fontSize = `calc(${scale} * var(--maths))`;
   });
   const scrolls = boxes.map((box) => box.scrollWidth > box.clientWidth || !box.clientWidth);
-  boxes.forEach((box, i) => (box.tabIndex = scrolls[i] ? 0 : -1));
+  const cut = boxes.map(goesOn);
+  boxes.forEach((box, i) => {
+    box.tabIndex = scrolls[i] ? 0 : -1;
+    box.classList.toggle("goes-on", cut[i]);
+  });
+}
+
+// A phone shows no scroll bar, so a box with more to its right fades out there.
+function goesOn(box) {
+  return box.scrollWidth - box.clientWidth - box.scrollLeft > 4;
 }
 
 // Measuring a box lays out its section, so each waits until it is nearly in view.
@@ -31,6 +40,7 @@ function watchScrollers() {
   );
   for (const box of document.querySelectorAll(SCROLLERS)) {
     box.tabIndex = 0;
+    box.addEventListener("scroll", () => box.classList.toggle("goes-on", goesOn(box)));
     observer.observe(box);
   }
   const refit = () => fit([...near]);

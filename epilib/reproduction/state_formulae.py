@@ -66,10 +66,9 @@ def _solve(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[State] |
     if max(map(len, (links.T * links).connected_components())) > 2 * _MOST_COUPLED:
         return None
     if A.has(*unknowns):
+        plainly = {"cubics": False, "quartics": False, "simplify": False}
         try:
-            found = sp.solve(
-                equations, unknowns, dict=True, cubics=False, quartics=False
-            )
+            found = sp.solve(equations, unknowns, dict=True, **plainly)
         except (NotImplementedError, TypeError, sp.PolynomialError):
             return None
     elif (

@@ -20,6 +20,8 @@ PAGES = sorted(
     if not file.relative_to(SITE).parts[0].startswith("_")
     and 'http-equiv="refresh"' not in file.read_text("utf-8").lower()
 )
+# The pages of source code share one template, so one stands for them all.
+SOURCES = ["_modules/index.html", "_modules/epilib/reproduction/next_generation.html"]
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 
@@ -94,7 +96,7 @@ def test_page(visit, name):
     assert page.url.endswith(name)
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", PAGES and PAGES + SOURCES)
 def test_axe_finds_nothing_serious_in_either_theme(visit, unavailable, name):
     if not AXE.exists():
         unavailable("No axe-core: run `npm install`.")
@@ -134,6 +136,16 @@ def test_an_explorer_starts_when_it_is_scrolled_to_and_its_link_opens_it(
     opened = visit(tab.page.url + link, width=375).explorers[0]
     assert opened.values == shown.values
     assert abs(opened.root.bounding_box()["y"]) < 450
+
+
+def test_a_wide_table_fades_until_it_is_scrolled_to_its_end(visit, address):
+    page = visit(address("chapters/reference.html"), width=300).page
+    box = page.locator("#speed .pst-scrollable-table-container")
+    box.evaluate("(box) => box.scrollIntoView()")
+    page.wait_for_selector("#speed .goes-on")
+    assert "gradient" in box.evaluate("(box) => getComputedStyle(box).maskImage")
+    box.evaluate("(box) => (box.scrollLeft = box.scrollWidth)")
+    page.wait_for_selector("#speed .goes-on", state="detached")
 
 
 def test_punctuation_stays_with_its_formula(visit, address):
