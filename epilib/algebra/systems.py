@@ -115,7 +115,8 @@ def _linear_combinations(
         """A rate with a constant inflow never factors, so it is the one to replace."""
         return not all(map(degree, rows[i])), len(nonlinear(rows[i])), len(rows[i])
 
-    pivots, linear = {}, {}
+    pivots: dict[tuple[int, ...], PolyElement] = {}
+    linear = {}
     for i in sorted(range(len(rows)), key=difficulty):  # Gaussian elimination
         row = rows[i]
         for term, pivot in pivots.items():

@@ -1,5 +1,6 @@
 """What `symbolic_equilibria` returns: formulae, or a polynomial to solve."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -31,9 +32,10 @@ class Working:
     def reduced(
         self, unknown: sp.Symbol, curve: State, coefficients: tuple[sp.Expr, ...]
     ) -> "Working":
-        """Add the polynomial, and name any long denominator that states share."""
-        below = [x for y in curve.values() for x in sp.Mul.make_args(sp.denom(y))]
-        shared = [x for x in below if x.is_Add and below.count(x) > 1]
+        """Add the polynomial, and name any long bracket that states share."""
+        factors = (x for y in curve.values() for x in sp.Mul.make_args(y))
+        uses = Counter(x.as_base_exp()[0] for x in factors)
+        shared = (x for x, times in uses.items() if x.is_Add and times > 1)
         short = {x: self.names.name(x) for x in shared if sp.count_ops(x) > 6}
         curve = {x: y.xreplace(short) for x, y in curve.items()}
         return replace(self, unknown=unknown, curve=curve, coefficients=coefficients)
