@@ -107,7 +107,8 @@ class _Writer:
             half = len(terms) // 2
             halves = self._sum(terms[:half]), self._sum(terms[half:])
             return " + ".join(map(self._step, halves))
-        return " ".join(map(self._term, terms)).removeprefix("+ ")
+        gains_first = sorted(map(self._term, terms), key=lambda term: term[0] == "-")
+        return " ".join(gains_first).removeprefix("+ ")
 
     def _term(self, term: sp.Expr) -> str:
         """Write a product apart from its sign, so a loss and a gain share one step."""
@@ -140,18 +141,20 @@ class _Writer:
         return formula
 
 
-def _lines(steps: dict[str, str], results: Sequence[str]) -> list[str]:
-    """Return assignments, with each product that is used once put in its place."""
-    uses = Counter(re.findall(r"\bv\d+", " ".join([*steps, *results, *results])))
+def _lines(
+    steps: dict[str, str], results: Sequence[str]
+) -> tuple[list[str], tuple[str, ...]]:
+    """Return assignments and results. A product or result used once gets no name."""
+    uses = Counter(re.findall(r"\bv\d+", " ".join([*steps, *results])))
     moved: dict[str, str] = {}
     lines = []
     for formula, name in steps.items():
         whole = re.sub(r"\bv\d+", lambda used: moved.get(used[0], used[0]), formula)
-        if uses[name] == 1 and re.fullmatch(r"[\w*]+", formula):
+        if uses[name] == 1 and (name in results or re.fullmatch(r"[\w*]+", formula)):
             moved[name] = f"({whole})"
         else:
             lines.append(f"{name} = {whole}")
-    return lines
+    return lines, tuple(moved.get(name, name) for name in results)
 
 
 def source(
@@ -162,8 +165,8 @@ def source(
     """Write expressions as Python."""
     names = {x: f"x{i}" for i, x in enumerate(variables)}
     writer = _Writer(names | {p: f"p{i}" for i, p in enumerate(parameters)})
-    results = tuple(writer.write(sp.sympify(x, strict=True)) for x in expressions)
-    lines = _lines(writer.steps, results)
+    written = [writer.write(sp.sympify(x, strict=True)) for x in expressions]
+    lines, results = _lines(writer.steps, written)
     constant = "; ".join(line for line in lines if line.startswith("k"))
     varying = "; ".join(line for line in lines if line.startswith("v"))
     return Source(len(variables), len(parameters), constant, varying, results)

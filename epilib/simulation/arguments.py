@@ -1,7 +1,6 @@
 """Check the arguments of `simulate`, and turn them into the times of a run."""
 
 import math
-import numbers
 from contextlib import suppress
 from typing import Any
 
@@ -70,7 +69,7 @@ def fixed_step(method: Any, step: Any) -> float | None:
 
 
 def _even_times(t_end: float, points: Any, most: int) -> Array:
-    if not isinstance(points, numbers.Integral) or not 2 <= int(points) <= most:
+    if not isinstance(points, int | np.integer) or not 2 <= int(points) <= most:
         raise EpilibError(
             f"points must be a whole number from 2 to {most:,}; it is {points!r:.40}."
         )

@@ -41,6 +41,7 @@ class _Equations:
         held = [sp.Dummy() for _ in jumps]
         self.rates = rates.xreplace(dict(zip(jumps, held, strict=True)))
         self.source = source(self.rates, states, [*parameters, *held])
+        self.is_polynomial = all(rate.is_polynomial(*states) for rate in self.rates)
         self.jumps = source(jumps, states, parameters)
 
         pairs = list(zip(states, rates, strict=True))
@@ -49,6 +50,12 @@ class _Equations:
         self.is_forced = self.rates.xreplace(corners).has(*steady)  # smoothly
         self.clocks = tuple(i for i, rate in enumerate(rates) if rate == 1)
         self.switches = find_switches(rates, states, parameters, steady)
+        # If the only switches are jumps at set times, they can be found beforehand.
+        others = [x for i, x in enumerate(states) if i not in self.clocks]
+        self.is_timed = bool(jumps) and not (
+            any(jump.has(*others) for jump in jumps)
+            or find_switches(self.rates, states, parameters, steady)
+        )
 
         found = {x.base for x in rates.atoms(sp.Pow) if x.exp.is_negative}
         found |= {sp.cos(x.args[0]) for x in rates.atoms(sp.tan)}
@@ -112,7 +119,12 @@ class Field:
 
     def cancels(self, small: Collection[int]) -> bool:
         """Whether round-off ruins the rates of tiny states, as in 1 - exp(-I)."""
-        return _cancels(self.source, tuple(self.values), tuple(small))
+        groups = [set(small)]
+        if not self.equations.is_polynomial:
+            # A tiny S would hide the error in S*(1 - exp(-I)), and S may yet recover.
+            groups += [groups[0] - {i} for i in small]
+        values = tuple(self.values)
+        return any(_cancels(self.source, values, tuple(g)) for g in groups if g)
 
     def denominators_along(self, rows: Array) -> Array:
         """Return a row for each denominator, with its values at the given states."""

@@ -3,10 +3,12 @@
 The run is a series of legs. When one meets trouble, the next starts from the last row
 that can be trusted, with something changed: a dwindling state is replaced by its
 logarithm, the steps are taken one by one, or the leg stops half way to the trouble.
+A leg also ends at each jump that comes at a set time.
 """
 
-from dataclasses import dataclass
+import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,30 +24,28 @@ from epilib.simulation.singularities import (
     undefined_at_start,
 )
 from epilib.simulation.stepwise import Stepper
+from epilib.simulation.switches import Lookout, Timetable
 
 
-@dataclass(frozen=True)
-class Path:
+class Path(NamedTuple):
     """Rows of a solution, and what happened on the way."""
 
     t: Array
     y: Array
     extinct: int | None = None  # the state that ended the run at zero
     unresolved: tuple[int, ...] = ()  # states that fell too far to be followed
-    first_switch: float | None = None
 
 
 class Integration:
     """One run."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.field, self.stepper = (
-            problem,
-            problem.field,
-            Stepper(problem),
-        )
+        self.problem, self.field = problem, problem.field
+        self.timetable, lookout = _switch_finders(problem)
+        self.stepper = Stepper(problem, lookout)
+        self.next_jump = 0.0 if self.timetable else problem.t_end
         self.times, self.rows = [np.zeros(1)], [np.array([problem.u])]
-        self.pause: float | None = None  # where the next leg stops, if short of the end
+        self.pause = math.inf  # where the next leg stops, if short of the end
         # A hard stretch is taken stepwise, and each is twice as long as the last.
         self.stepwise_until, self.stepwise_rows = 0.0, 1
 
@@ -62,6 +62,7 @@ class Integration:
                 return Path(self.times[0], self.rows[0], i)
         if problem.t_end == 0:
             return Path(times, self.rows[0].repeat(len(times), axis=0))
+        problem.mind_tiny_starts()
         self.opening = self._opening(rates)
         self.grid = self._grid(times)
         while problem.t < problem.t_end:
@@ -92,15 +93,20 @@ class Integration:
     def _advance(self) -> Trouble | None:
         """Take one leg, and keep its rows."""
         problem, equations = self.problem, self.field.equations
+        if self.timetable and problem.t >= self.next_jump:
+            try:
+                self._jump(self.timetable)
+            except Trouble as too_many:
+                return too_many
         times = self.grid[self.grid.searchsorted(problem.t, "right") :]
         longest_step = problem.t_end / 1000 if equations.is_forced else 0.0
         is_hard = problem.t < self.stepwise_until
         if is_hard:
             times = times[times <= self.stepwise_until]
-        if self.pause is not None and self.pause < times[-1]:
-            times = np.append(times[times < self.pause], self.pause)
-        self.pause = None
-        self.was_quick = not (is_hard or equations.switches)
+        stop, self.pause = min(self.pause, self.next_jump), math.inf
+        if stop < times[-1]:
+            times = np.append(times[: times.searchsorted(stop)], stop)
+        self.was_quick = not (is_hard or self.stepper.lookout)
         leg = partial(quick_leg, problem) if self.was_quick else self.stepper.leg
         t, u, trouble = leg(times, longest_step)
         if len(t):
@@ -108,6 +114,16 @@ class Integration:
             self.times.append(t)
             self.rows.append(problem.states_in_columns(u.T).T)
         return trouble
+
+    def _jump(self, timetable: Timetable) -> None:
+        """Give each heaviside its value from now on, and find when one next changes."""
+        problem, before = self.problem, self.field.values
+        problem.spend(100)
+        self.field.hold_jumps(timetable.at(problem.t)[:, 0].tolist())
+        if self.field.values != before:
+            problem.note_switch(problem.t)
+        instant = 1e-6 * self.opening
+        self.next_jump = timetable.next_switch(problem.t, problem.t_end, instant)
 
     def _mend(self, trouble: Trouble) -> bool:
         """Change something for the next leg, or say that nothing will help."""
@@ -157,4 +173,16 @@ class Integration:
         if y.min() < 0 and problem.population():  # then it is only the solver's error
             y = np.maximum(y, 0.0)
         lost = [i for i in problem.abandoned if i != extinct and problem.population()]
-        return Path(times, y, extinct, tuple(lost), self.stepper.first_switch)
+        return Path(times, y, extinct, tuple(lost))
+
+
+def _switch_finders(problem: Problem) -> tuple[Timetable | None, Lookout | None]:
+    """Return a timetable, or else a lookout for each step, if there are switches."""
+    equations = problem.field.equations
+    if equations.switches is None:
+        return None, None
+    values, decode = problem.field.parameters, problem.states_in_columns
+    lookout = Lookout(equations.switches, values, decode, problem.spend)
+    if equations.is_timed:
+        return Timetable(lookout, problem.u, equations.clocks), None
+    return None, lookout

@@ -1,4 +1,4 @@
-"""A quick leg of a run: one call of LSODA, for equations with no switch.
+"""A quick leg of a run: one call of LSODA, where there is no switch ahead.
 
 When LSODA fails it warns, and an older SciPy also prints. To silence that would change
 the warning filters of every thread, so the leg ends before LSODA can fail.
@@ -24,14 +24,14 @@ LSODA_LOCK = threading.RLock()
 # deals with the ordinary case, in which every variable is above its bound, and hands
 # anything else to `careful`. A setback is a step that is cut short, or is nearly too
 # small to count. LSODA fails at the tenth, unless a step succeeds, which shows as two
-# moves onward in a row.
+# moves onward in a row. (Python compares numbers twice as fast in an `if`.)
 _SLOPE = """
 def function(p, memory, out, pack, careful, until, bounds):
     {parameters} = p
     {constant_steps}
     {bounds} = bounds
     tries = setbacks = 0
-    now = reached = 0.0
+    now, reached = -1.0, 0.0
     onward = ordinary = False
 
     def slope(u, t):
@@ -46,7 +46,10 @@ def function(p, memory, out, pack, careful, until, bounds):
             else:
                 onward = True
             now = t
-            ordinary = tries < until and setbacks < 9 and {within_bounds}
+            if tries < until and setbacks < 9 and {within_bounds}:
+                ordinary = True
+            else:
+                ordinary = False
         if ordinary:
             try:
                 {decode}
@@ -103,7 +106,7 @@ def quick_leg(problem: Problem, times: Array, longest_step: float) -> Leg:
     if trouble is None:
         if "successful" not in record["message"]:
             return Leg(times[:0], rows[:0], Trouble("failure", time=times[-1]))
-        if math.isfinite(rows[-1].sum()):
+        if math.isfinite(sum(rows[-1].tolist())):
             return Leg(times, rows[1:], None)
         return Leg(times[:0], rows[:0], Trouble("overflow", time=times[-1]))
     count = elapsed[1:-1].searchsorted(watch.reached, "right")
@@ -151,6 +154,7 @@ def _slope_maker(
 ) -> Callable[..., Any]:
     """Return a maker of slopes in which `logs` are logarithms and `frozen` are 0."""
     free = [i for i in range(code.variables) if i not in frozen]
+    within = [f"b{i} <= x{i} and x{i} < 1e999" for i in free]
     decode = [f"x{i} = exp(x{i})" for i in logs] + [f"x{i} = 0.0" for i in frozen]
     rates = [f"{x}/x{i}" if i in logs else x for i, x in enumerate(code.results)]
     bounds = listed("b", code.variables)
@@ -160,7 +164,7 @@ def _slope_maker(
         "math",
         bounds=bounds,
         bound_names=bounds[1:-1],
-        within_bounds=" and ".join(f"b{i} <= x{i} < 1e999" for i in free) or "True",
+        within_bounds=" and ".join(within) or "True",
         decode="; ".join(decode),
         results=", ".join(rates),
     )

@@ -17,8 +17,10 @@ from epilib.errors import EpilibError
 from epilib.simulation.field import ALMOST_ZERO, Field
 
 MAX_EVALUATIONS = 2_000_000  # of up to ten equations; fewer of a larger system
-_FLOOR = 1e-6  # below this fraction of its scale, a state is in a trough
-_LOW_FLOOR = 1e-40  # the same, in a stiff problem
+_FLOOR = 1e-4  # below this fraction of its scale, a state is in a trough
+_MARGIN = 100  # a state keeps its relative accuracy to this factor below its floor
+_TINY = 1e-8  # below this, 1 - exp(-I) has lost half of its digits
+_LOW_FLOOR = 1e-38  # the floor in a stiff problem
 _DEEP = -300.0  # below this logarithm, a product of two states could underflow
 _MOST_BITS = 8000  # of extra precision, for rates that round-off would ruin
 
@@ -67,7 +69,7 @@ class Problem:
             self.scale[i] = max(self.scale[i], t_end)
         self.may_raise_floors = atol is None
         self.floor = [
-            max(_FLOOR * size if atol is None else atol / rtol, 1e-100)
+            max(_FLOOR * size if atol is None else _MARGIN * atol / rtol, 1e-100)
             for size in self.scale
         ]
         self.frozen = field.staying_zero(start)
@@ -82,12 +84,13 @@ class Problem:
             if x >= 0 and i not in self.frozen and i not in field.equations.clocks
         }
         self.work, self.first_step, self._jolts = 0, 0.0, 0
+        self.first_switch: float | None = None
         self.review_interval = 20_000 + 100 * len(start)  # evaluations
 
     def tolerances(self) -> tuple[list[float], list[float]]:
         """Return the relative and the absolute tolerance of each entry of u."""
         rtol = [self.rtol] * len(self.u)
-        atol = [self.rtol * floor for floor in self.floor]
+        atol = [self.rtol * floor / _MARGIN for floor in self.floor]
         for i in self.logs:  # an absolute error in log x is a relative error in x
             rtol[i], atol[i] = 1e-13, self.rtol
         return rtol, atol
@@ -179,7 +182,7 @@ class Problem:
             self.lowest = -math.inf
             return
         for i in self.abandoned:  # x' = -sqrt(x) would creep towards zero for ever
-            if x[i] < self.rtol * self.floor[i] and self.population():
+            if x[i] < self.rtol * self.floor[i] / _MARGIN and self.population():
                 x[i] = ALMOST_ZERO
         for i in depths:
             x[i] = ALMOST_ZERO
@@ -193,6 +196,13 @@ class Problem:
             for j, value in enumerate(x)
         ]
         return not self.field.is_drained(i, point) and self.field.can_dwindle(i)
+
+    def mind_tiny_starts(self) -> None:
+        """Put a tiny start in a trough at once, if round-off would ruin its rate."""
+        tiny = [i for i in self.guarded if 0 < self.u[i] < _TINY]
+        if tiny and self.field.cancels(tiny):
+            for i in tiny:
+                self.floor[i] = max(self.floor[i], 10 * self.u[i])
 
     def enter_trough(self, trouble: Trouble) -> None:
         """Arrange to follow a dwindling state to a relative accuracy."""
@@ -272,7 +282,7 @@ class Problem:
         def rates(v: Array) -> list[float]:
             return self._rates(v.tolist(), self.states(v.tolist()))
 
-        nudges = 1e-8 * self.sizes(u, 1e-6 * np.array(self.floor))
+        nudges = 1e-8 * self.sizes(u, 1e-8 * np.array(self.floor))
         try:
             with np.errstate(all="ignore"):
                 slopes = approx_fprime(u, rates, nudges).reshape(len(u), len(u))
@@ -310,6 +320,16 @@ class Problem:
                 continue
             if self.floor[i] < 10 * _FLOOR * peak:
                 self.floor[i], self.may_raise_floors = 100 * _FLOOR * peak, True
+
+    def note_switch(self, t: float) -> None:
+        if self.first_switch is None and t > 1e-12 * self.t_end:
+            self.first_switch = t
+
+    def spend(self, evaluations: int) -> None:
+        """Count work that is done outside the solvers, or raise Trouble."""
+        self.work += evaluations
+        if self.is_exhausted():
+            raise Trouble("slow", time=self.t)
 
     def is_exhausted(self) -> bool:
         return self.work * max(10, len(self.u)) > 10 * MAX_EVALUATIONS

@@ -29,18 +29,17 @@ def rk4(problem: Problem, times: Array, step: float) -> Path:
     """Return the solution at `times`. A step is cut short only to reach one."""
     start, extinct = list(problem.u), None
     # Fixed steps would stride over a singularity or a switch, so LSODA looks first.
-    survey = Integration(problem)
     try:
-        extinct = survey.run(times[-1:]).extinct
+        extinct = Integration(problem).run(times[-1:]).extinct
     except TooMuchWork:
-        if problem.field.equations.switches and survey.stepper.first_switch is None:
+        if problem.field.equations.switches and problem.first_switch is None:
             raise
     grid = np.union1d(step_times(times[-1], step), times)
     t, y, extinct = _march(problem, start, grid, extinct)
     if extinct is not None:
         times = np.append(times[times < t[-1]], t[-1])
     rows = y[t.searchsorted(times)]
-    return Path(times, rows, extinct, first_switch=survey.stepper.first_switch)
+    return Path(times, rows, extinct)
 
 
 def _march(

@@ -137,21 +137,21 @@ def solve(
     )
 
     y = path.y[:, : len(start)]
-    caveats = list(_caveats(model, path, step))
+    caveats = list(_caveats(model, path, problem.first_switch if step else None))
     if population is None and y.min() < 0 and looks_harvested(model, start):
         caveats.append(_harvest_caveat(model, path))
     return Trajectory(model, path.t, y, _why_stopped(model, path)), caveats
 
 
-def _caveats(model: Model, path: Path, step: float | None) -> Iterator[str]:
+def _caveats(model: Model, path: Path, first_switch: float | None) -> Iterator[str]:
     for i in path.unresolved:
         yield (
             f"{model.states[i]} fell to zero, as far as the solver can tell. Do not "
             "trust any later recovery, or its timing."
         )
-    if step is not None and path.first_switch is not None:
+    if first_switch is not None:
         yield (
-            f"The equations switch at t = {path.first_switch:.6g}. RK4 does not stop "
+            f"The equations switch at t = {first_switch:.6g}. RK4 does not stop "
             "at a switch, so it loses accuracy there and can miss a short pulse. Use "
             "method='lsoda', with no step."
         )

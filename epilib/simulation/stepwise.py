@@ -23,17 +23,10 @@ _MOST_FLICKERS = 10  # in a row, back and forth across a jump
 
 
 class Stepper:
-    """Takes slow legs for one run, and remembers when it first met a switch."""
+    """Takes slow legs for one run, and stops at any switch that `lookout` sees."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.lookout = problem, None
-        if switches := problem.field.equations.switches:
-            values = problem.field.parameters
-            self.lookout = Lookout(
-                switches, values, problem.states_in_columns, self._count_cut
-            )
-        self.start = problem.u.copy()
-        self.first_switch: float | None = None
+    def __init__(self, problem: Problem, lookout: Lookout | None) -> None:
+        self.problem, self.lookout, self.start = problem, lookout, problem.u.copy()
 
     def leg(self, times: Array, longest_step: float) -> Leg:
         """Solve from `problem.t` through `times`, or to the step before any trouble."""
@@ -177,11 +170,6 @@ class Stepper:
             path, a, b, self.problem.sizes(end, abs(self.u))
         )
 
-    def _count_cut(self) -> None:
-        self.problem.work += 10
-        if self.problem.is_exhausted():
-            raise Trouble("slow", time=self.t)
-
     def _accept(
         self, path: Callable[..., Array], b: float, u: Array, is_last: bool = False
     ) -> None:
@@ -193,8 +181,8 @@ class Stepper:
 
     def _settle(self) -> None:
         """Take up the side of each switch on which the solution lies."""
-        self.problem.field.hold_jumps(self.problem.states(self.u.tolist()))
         if self.lookout:
+            self.problem.field.hold_jumps(self.problem.states(self.u.tolist()))
             self.lookout.start(self.u)
 
     def _cross(self, since: float) -> None:
@@ -203,8 +191,8 @@ class Stepper:
         errors = 1e-8 * problem.sizes(self.u, 1e-6 * np.array(problem.scale))
         errors[list(problem.field.equations.clocks)] = 0.0
         is_sharp, is_flicker = self.lookout.cross(self.u, errors)
-        if is_sharp and self.first_switch is None and self.t > 1e-12 * problem.t_end:
-            self.first_switch = self.t
+        if is_sharp:
+            problem.note_switch(self.t)
         self._settle()
         self.has_failed, self.lenient_steps = False, 0
         is_quick_jump = problem.field.values != held and since < 1e-5 * problem.t_end

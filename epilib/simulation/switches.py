@@ -16,7 +16,7 @@ import sympy as sp
 from epilib.algebra.compiled import Array, Source, plain_function, source
 
 _CUTS = np.linspace(0, 1, 33)
-_DEEPEST = 10  # cuts of cuts, which reach 1e-15 of a step
+_DEEPEST = 15  # cuts of cuts, unless round-off ends them sooner
 _ROUND_OFF = 4e-15
 
 # Samples of f(z) show its whole shape if z moves by less than the first number.
@@ -65,7 +65,7 @@ def _arguments(expressions: sp.Basic) -> list[tuple[sp.Expr, tuple[float, float]
 class Switches(NamedTuple):
     """The expressions whose signs are watched, followed by their arguments."""
 
-    code: Source
+    code: Source  # for these, and then for the sum of the sizes of each one's terms
     watched: int
     sharp: int  # the first so many are true switches, and the rest are landmarks
     scales: Array
@@ -82,7 +82,9 @@ def find_switches(
     if not watched:
         return None
     inner = [(z, scale) for z, scale in _arguments(sp.Tuple(*sharp)) if z.has(*states)]
-    code = source(watched + [z for z, _ in inner], states, parameters)
+    rows = watched + [z for z, _ in inner]
+    bulks = [sum(sp.Abs(a, evaluate=False) for a in sp.Add.make_args(x)) for x in rows]
+    code = source(rows + bulks, states, parameters)
     scales = np.reshape([scale for _, scale in inner], (-1, 2))
     return Switches(code, len(watched), len(sharp), scales)
 
@@ -95,7 +97,7 @@ class Lookout:
         switches: Switches,
         values: list[float],
         decode: Callable[[Array], Array],
-        count_work: Callable[[], None],
+        spend: Callable[[int], None],
     ) -> None:
         function = plain_function(switches.code, "numpy")
         self._at = lambda u: np.array(function(decode(u), values), dtype=float)
@@ -106,7 +108,7 @@ class Lookout:
         self._band = np.zeros(self._count)
         self._peak = np.zeros(self._count)  # of each size, since its last crossing
         self._side = np.zeros(self._count)
-        self._count_work = count_work
+        self._spend = spend
 
     def start(self, u: Array) -> None:
         """Note on which side of each switch a stretch of the run starts."""
@@ -116,7 +118,7 @@ class Lookout:
         self, path: Callable[[Array], Array], a: float, b: float, sizes: Array
     ) -> float | None:
         """Return the first time from a to b that is just past a switch, if any is."""
-        return self._search(path, a, b, np.diag(_ROUND_OFF * sizes), 0)
+        return self._search(path, a, b, sizes, 0)
 
     def cross(self, u: Array, errors: Array) -> tuple[bool, bool]:
         """Record a crossing at u. Say if it is sharp, and if it is within error."""
@@ -134,31 +136,39 @@ class Lookout:
         path: Callable[[Array], Array],
         a: float,
         b: float,
-        nudges: Array,
+        sizes: Array,
         depth: int,
     ) -> float | None:
         if depth:
-            self._count_work()
+            self._spend(10)
         t = a + (b - a) * _CUTS
-        u = path(t)
-        middle = len(t) // 2
-        both = self._at(np.hstack([u, u[:, middle, None] + nudges]))
-        values, nudged = both[:, : len(t)], both[:, len(t) :]
-        blur = np.abs(nudged - values[:, middle, None]).sum(axis=1, keepdims=True)
-        blur[~np.isfinite(blur)] = 0.0
-        if depth == _DEEPEST:
+        values, blur = self._sample(path(t), sizes)
+        is_blurred = depth > 2 and (np.ptp(values, axis=1) <= blur[:, 0]).all()
+        if is_blurred or depth == _DEEPEST:  # finer cuts would show only round-off
             past = self._on_wrong_side(values, values, blur)
             return float(t[past.argmax()]) if past.any() else None
         low, high = _ranges(values, blur)
         doubtful = self._on_wrong_side(low, high, blur) | self._coarse(low, high, blur)
         for cell in np.flatnonzero(doubtful):
-            found = self._search(path, t[cell], t[cell + 1], nudges, depth + 1)
+            found = self._search(path, t[cell], t[cell + 1], sizes, depth + 1)
             if found is not None:
                 return found
         if depth == 0:
             self._peak = np.fmax(self._peak, np.abs(values[: self._count]).max(axis=1))
             self._band[self._peak > 10 * self._band] = 0.0
         return None
+
+    def _sample(self, u: Array, sizes: Array) -> tuple[Array, Array]:
+        """Return a row of values for each expression, and its round-off."""
+        count = u.shape[1]
+        middle = slice(count // 2, count // 2 + 1)
+        nudges = np.diag(_ROUND_OFF * np.maximum(sizes, np.abs(u[:, count // 2])))
+        table = self._at(np.concatenate([u, u[:, middle] + nudges], axis=1))
+        values, bulks = table.reshape(2, len(table) // 2, -1)
+        shifts = np.abs(values[:, count:] - values[:, middle])
+        blur = shifts.sum(axis=1, keepdims=True) + 2e-16 * bulks[:, middle]
+        blur[~np.isfinite(blur)] = 0.0
+        return values[:, :count], blur
 
     def _on_wrong_side(self, low: Array, high: Array, blur: Array) -> Any:
         n, side = self._count, self._side[:, None]
@@ -179,10 +189,37 @@ class Lookout:
         return (high - low > allowed).any(axis=0)
 
 
+class Timetable:
+    """Finds switches that depend on the time alone, with no need of a solution."""
+
+    def __init__(
+        self, lookout: Lookout, start: list[float], clocks: Sequence[int]
+    ) -> None:
+        self._lookout, self._start = lookout, np.array(start)[:, None]
+        self._speeds = np.zeros_like(self._start)
+        self._speeds[list(clocks)] = 1.0
+
+    def at(self, t: Array | float) -> Array:
+        """Return a column for each time: the start, with its clocks moved on."""
+        return self._start + self._speeds * t
+
+    def next_switch(self, t: float, t_end: float, instant: float) -> float:
+        """Return the first time after t that is just past a switch, or else t_end."""
+        with np.errstate(all="ignore"):
+            self._lookout.start(self.at(t)[:, 0])
+            while t < t_end:  # in growing spans, to find an early switch as precisely
+                end = min(max(8 * t, instant), t_end)
+                sizes = np.abs(self._start[:, 0])
+                if crossing := self._lookout.first_crossing(self.at, t, end, sizes):
+                    return crossing
+                t = end
+        return t_end
+
+
 def _ranges(values: Array, blur: Array) -> tuple[Array, Array]:
     """Bound each row between its samples, with eight times a parabola's bulge."""
     bends = np.maximum(np.abs(np.diff(values, 2)) - blur, 0)
-    bends = np.hstack([bends[:, :1], bends, bends[:, -1:]])
+    bends = np.concatenate([bends[:, :1], bends, bends[:, -1:]], axis=1)
     bulge = np.fmax(bends[:, :-1], bends[:, 1:])
     bulge[~np.isfinite(bulge)] = 0.0
     left, right = values[:, :-1], values[:, 1:]

@@ -284,6 +284,20 @@ def test_a_trough_in_which_round_off_would_cancel_the_incidence():
     assert run["S"] == pytest.approx(solve(f, [99, 0], run.t)[0], abs=1e-3)
 
 
+@pytest.mark.parametrize("start", [1e-10, 1e-14, 1e-20, 1e-60])
+@pytest.mark.parametrize("switch", ["1", "heaviside(100 - t)"])
+def test_a_start_so_small_that_round_off_would_cancel_the_incidence(start, switch):
+    model = ep.Model(f"I' = 3*{switch}*(1 - exp(-I)) - I")
+    run = ep.simulate(model, [start], times=[2])
+    assert run["I"] == pytest.approx(start * math.exp(4), rel=1e-6, abs=0)
+
+
+def test_few_susceptibles_do_not_hide_the_round_off():
+    model = ep.Model("S' = -S; I' = 1e9*S*(1 - exp(-I)) - I")
+    run = ep.simulate(model, [1e-9, 1e-20], times=[30])
+    assert run["I"] == pytest.approx(1e-20 * math.exp(1 - 30), rel=1e-5, abs=0)
+
+
 @pytest.mark.parametrize("t_end", [200, 1e5])
 def test_decay_through_a_difference_of_large_terms(t_end):
     model = ep.Model("x' = 1 - exp(x)\ny' = 1 - y - z\nz' = 1 - z")

@@ -80,6 +80,44 @@ def test_a_pulse_whose_formula_is_multiplied_out():
     assert ep.simulate(model, [0], 1000).final["x"] == pytest.approx(4 / 3, rel=1e-5)
 
 
+@pytest.mark.parametrize("t_end", [40, 1e6, 1e15])
+def test_an_early_pulse_is_as_precise_in_a_long_run(t_end):
+    model = ep.Model("x' = 1e6*(heaviside(t - 30) - heaviside(t - 30.000001))")
+    assert ep.simulate(model, [0], t_end).final["x"] == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("test", "total"),
+    [
+        ("t", 100),
+        ("-t", 0),
+        ("t - 100", 0),
+        ("(t - 50)^2", 100),
+        ("(t - 1)*(t - 1.01)*(1.02 - t)", 1.01),
+        ("400*t - 16*t^2 - 2499.9984", 0.02),
+        ("sin(t) - 0.999999", 32 * math.acos(0.999999)),
+        ("1 - abs(clock - 27)", 2),
+    ],
+)
+def test_the_time_for_which_a_heaviside_is_on(test, total):
+    model = ep.Model(f"clock' = 1; x' = heaviside({test})")
+    assert ep.simulate(model, [-5, 0], 100).final["x"] == pytest.approx(total, 1e-6)
+
+
+def test_an_epidemic_waits_for_its_first_case():
+    model = ep.Model(
+        "S' = 1e4*(1 - S) - 5*S*I; I' = 5*S*I - I + 1e-9*heaviside(t - 500)"
+    )
+    run = ep.simulate(model, [0.3, 0], times=[499, 501])
+    assert run["I"] == pytest.approx([0, 1e-9 * math.expm1(4) / 4], rel=1e-3, abs=0)
+
+
+def test_endless_jumps_reach_the_limit_of_work(monkeypatch):
+    monkeypatch.setattr("epilib.simulation.problem.MAX_EVALUATIONS", 10_000)
+    with pytest.raises(ep.EpilibError, match="limit of work at t = "):
+        ep.simulate(ep.Model("x' = heaviside(sin(t)) - x"), [1], 1e9)
+
+
 def test_a_smooth_pulse_in_time():
     model = ep.Model("x' = (tanh(1e4*(t - 700)) - tanh(1e4*(t - 700.01)))/2")
     assert ep.simulate(model, [1], 1000).final["x"] == pytest.approx(1.01, abs=1e-6)
@@ -165,3 +203,5 @@ def test_rk4_says_that_it_met_a_switch():
     with pytest.warns(ep.EpilibWarning, match="switch at t = 200.*method='lsoda'"):
         ep.simulate(ep.Model(CAMPAIGN), [1000], 365, **options)
     assert ep.simulate(ep.Model(CAMPAIGN), [1000], 100, **options).final["S"] == 1000
+    with pytest.warns(ep.EpilibWarning, match="switch at t = 30"):
+        ep.simulate(ep.Model("x' = heaviside(t - 30)"), [0], 365, **options)
