@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,8 @@ import sympy as sp
 from sympy.polys.polyerrors import HeuristicGCDFailed
 
 from epilib.algebra.elimination import Case
-from epilib.algebra.factors import coefficient_list
+from epilib.algebra.factors import coefficient_list, evaluate
+from epilib.algebra.pointwise import State
 from epilib.algebra.roots import as_decimal, between_roots, precision
 from epilib.algebra.signs import proved_sign
 from epilib.algebra.systems import (
@@ -22,11 +22,10 @@ from epilib.algebra.systems import (
     rational_system,
     with_totals,
 )
-from epilib.bifurcation.arcs import TINY
 from epilib.bifurcation.results import Diagram, spans_decades
 from epilib.bifurcation.sweep import Sweep
 from epilib.equilibria.curve_finder import CurveFinder
-from epilib.equilibria.curves import Curve, U, substitute_back, value
+from epilib.equilibria.curves import Curve
 from epilib.equilibria.family import Family
 from epilib.equilibria.forces import Force, forces_in, is_standard, with_forces
 from epilib.equilibria.rounding import rounded_rates
@@ -51,16 +50,15 @@ def exact_diagram(family: Family) -> Diagram:
 def _diagram(family: Family) -> Diagram:
     curves, lines = _solutions(family)
     # An arc with k sheets ends within gap^(1/k) of its limit: far less than TINY.
-    reach = (family.hi - family.lo) / 10**12
     with precision(60):
-        ends = family.lo - 2 * reach, family.hi + 2 * reach
+        ends = family.widened(2)
         sheets = max((curve.sheets(*ends) for curve in curves), default=1)
     digits = 60 + 20 * min(sheets, 8)
     spaced = np.geomspace if spans_decades(*family.ends) else np.linspace
     with precision(4 * digits):
         width = as_decimal(family.hi - family.lo)
         gap = Decimal(10) ** (min(0, width.adjusted()) - digits)
-        sweep = Sweep(family, curves, _cuts(curves, family.lo, family.hi, gap), gap)
+        sweep = Sweep(family, curves, gap)
         branches = list(sweep.branches(spaced(*family.ends, 101)))
         doubts = [
             f"At {family.parameter} = {number(p)} the equations have a continuum of "
@@ -72,17 +70,14 @@ def _diagram(family: Family) -> Diagram:
 
 def _solutions(family: Family) -> _Solutions:
     """Split the equilibria into curves."""
-    plain = rational_system(family.rates, family.states, [family.parameter])
-    system = with_totals(family.rates, family.states, [family.parameter])
-    if not system.replaced:
-        system = _with_forces_named(family, plain)
+    system = _polynomial_system(family)
     finder, found = CurveFinder(system, family), _Solutions([], set())
-    for case in filter(finder.dimension, finder.triangles(finder.everything())):
+    for case in finder.cases():
         if (equation := finder.fixing(case)) is not None:
             if _may_be_wanted(case, finder):
                 found.lines.update(finder.roots_in_range(equation))
         elif finder.dimension(case) == 1:
-            found.curves.append(Curve(case, finder.system.size, plain))
+            found.curves.append(Curve(case, system, system.size - len(family.states)))
         else:
             raise Undecided(
                 "The equations have a continuum of solutions, perhaps not real"
@@ -90,26 +85,56 @@ def _solutions(family: Family) -> _Solutions:
     return found
 
 
-def _with_forces_named(family: Family, plain: RationalSystem) -> RationalSystem:
-    """Make each force like beta*I/N an unknown: the curves get far shorter formulae."""
-    rates = dict(zip(family.states, family.rates, strict=True))
-    found = forces_in(rates)
-    if not any(is_standard(force, rates, found) for force in found):
+def _polynomial_system(family: Family) -> RationalSystem:
+    """Make each total and force of infection an unknown, for far shorter formulae."""
+    states, parameters = family.states, [family.parameter]
+    plain = with_totals(family.rates, states, parameters)
+    rates, totals = dict(zip(states, family.rates, strict=True)), {}
+    for k, (i, formula) in enumerate(plain.replaced, len(states)):
+        N = plain.ring.symbols[k]
+        totals[N] = sp.expand(N + states[i] - formula.as_expr())
+        rates = {x: _through(rate, N, totals[N]) for x, rate in rates.items()}
+    forces = _forces(rates, family)
+    definitions = totals | {f: force.rate for f, force in forces.items()}
+    if not definitions:
         return plain
-    forces = {}
-    positive = [*rates, family.parameter] if family.lo >= 0 else list(rates)
-    for force in found:  # each must be non-negative, like a state
+    equations = [*(with_forces(rates, forces) if forces else rates).values()]
+    equations += [formula - name for name, formula in definitions.items()]
+    system = rational_system(equations, [*states, *definitions], parameters)
+    return replace(system, poles=tuple(f.set_ring(system.ring) for f in plain.poles))
+
+
+def _through(rate: sp.Expr, name: sp.Symbol, total: sp.Expr) -> sp.Expr:
+    """Put `name` for a sum of states, wherever they are added with one weight."""
+
+    def shorten(bracket: sp.Expr) -> sp.Expr:
+        weight, *others = {bracket.as_coefficients_dict()[x] for x in total.args}
+        return bracket if others else bracket + weight * (name - total)
+
+    return rate.replace(lambda x: x.is_Add, shorten)
+
+
+def _forces(rates: State, family: Family) -> dict[sp.Symbol, Force]:
+    """Return the forces, each non-negative like a state, if they are worth naming."""
+    found = forces_in(rates)
+    few = len(found) <= 2 < len(rates) - 2
+    if not few and not any(is_standard(force, rates, found) for force in found):
+        return {}
+    forces, t = {}, sp.Dummy()
+    in_range = {family.parameter: (family.lo + family.hi * t) / (1 + t)}  # for t > 0
+
+    def is_positive(rate: sp.Expr) -> bool:
+        return proved_sign(rate.xreplace(in_range)) == 1
+
+    for force in found:
         scale, rate = sp.S.One, force.rate
-        if proved_sign(rate, positive) != 1:
+        if not is_positive(rate):
             scale, rate = rate.as_independent(*rates, as_Add=False)
-        if proved_sign(rate, positive) != 1:
-            return plain
+        if not is_positive(rate):
+            return {}
         shares = {place: share * scale for place, share in force.shares.items()}
         forces[sp.Dummy()] = Force(rate, shares)
-    equations = [*with_forces(rates, forces).values()]
-    equations += [force.rate - f for f, force in forces.items()]
-    system = rational_system(equations, [*rates, *forces], [family.parameter])
-    return replace(system, poles=tuple(f.set_ring(system.ring) for f in plain.poles))
+    return forces
 
 
 def _may_be_wanted(case: Case, finder: CurveFinder) -> bool:
@@ -117,27 +142,8 @@ def _may_be_wanted(case: Case, finder: CurveFinder) -> bool:
     if not finder.family.nonnegative or case.equations or finder.dimension(case) > 1:
         return True
     # It is one rational curve: look between the zeros and poles of its coordinates.
-    *states, _ = substitute_back(case, [U] * finder.system.size)
-    walls = math.prod((x.numer * x.denom for x in states if x), start=U.numer)
+    states = finder.formulae(case)[:-1]
+    walls = math.prod(top * bottom for top, bottom in states if top)
     trials = between_roots(coefficient_list(walls), Fraction(1, 2))
-    return any(all(value(x, u, 0) >= 0 for x in states) for u in trials)
-
-
-def _cuts(
-    curves: list[Curve], lo: sp.Rational, hi: sp.Rational, gap: Decimal
-) -> list[Decimal]:
-    """Return the ends and the critical values, in order, and one more on each side."""
-    reach = (hi - lo) / 10**12
-    first, last = as_decimal(lo - reach), as_decimal(hi + reach)
-    a, b = as_decimal(lo), as_decimal(hi)
-    cuts = list({a, b, Decimal(0)})  # exact, so they win over their approximations
-    for curve in curves:
-        for p in curve.critical_values(lo - reach, hi + reach):
-            if all(abs(p - q) > TINY * gap for q in cuts):
-                cuts.append(p)
-    before = max(p for p in (first, *cuts) if p < a)
-    after = min(p for p in (last, *cuts) if p > b)
-    cuts = sorted([before, after, *(p for p in cuts if a <= p <= b)])
-    if any((q - p) * TINY**2 < gap for p, q in pairwise(cuts)):
-        raise ArithmeticError  # two cuts are too close for this precision
-    return cuts
+    points = ([u] * finder.system.size for u in trials)
+    return any(all(evaluate(a * b, x) >= 0 for a, b in states) for x in points)

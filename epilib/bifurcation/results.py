@@ -174,9 +174,9 @@ def spans_decades(lo: Any, hi: Any) -> bool:
     return bool(hi > 100 * lo > 0)
 
 
-def crossing_frequency(jacobian: np.ndarray) -> float:
+def crossing_frequency(eigenvalues: np.ndarray) -> float:
     """Return the imaginary part of the eigenvalue that is most nearly imaginary."""
-    pairs = [z for z in np.linalg.eigvals(jacobian) if z.imag > 0]
+    pairs = [z for z in eigenvalues if z.imag > 0]
     return float(min(pairs, key=lambda z: abs(z.real) / z.imag, default=0j).imag)
 
 

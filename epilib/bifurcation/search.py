@@ -215,7 +215,7 @@ class Search:
         smooth = abs(crossing.real) < abs(change) / 100  # it does not jump across
         kind, direction, frequency = "degenerate", None, None
         if smooth and abs(crossing.imag) > abs(change):
-            kind, frequency = "hopf", crossing_frequency(self.field.jacobian(z))
+            kind, frequency = "hopf", crossing_frequency(self._spectrum(z))
         elif (before - z)[-1] * (after - z)[-1] > 0 or (turns and not smooth):
             kind = "fold"
         elif smooth and self._counts(after)[0] - self._counts(before)[0] == 1:

@@ -1,9 +1,7 @@
 """Sweep the parameter through its critical values, and see what happens at each.
 
-We solve for the equilibria just before and just after each value, with hundreds of
-digits. The arcs that meet in one point, and the side from which each comes, tell a
-fold (two and none) from a transcritical point (two and two) or a pitchfork (three
-and one). An ArithmeticError says that these digits do not settle how the arcs join.
+The arcs that meet in one point, and the side from which each comes, tell a fold (two
+and none) from a transcritical point (two and two) or a pitchfork (three and one).
 """
 
 from collections.abc import Iterator
@@ -18,7 +16,7 @@ from epilib.algebra.factors import evaluate
 from epilib.algebra.newton import newton
 from epilib.algebra.numbers import private_mpmath
 from epilib.algebra.roots import precision
-from epilib.bifurcation.arcs import TINY, Arc, Place, coincide
+from epilib.bifurcation.arcs import TINY, Arc, Place, coincide, cut_into_arcs
 from epilib.bifurcation.results import BifurcationPoint, Branch, crossing_frequency
 from epilib.equilibria.curves import Curve, decimal_roots, section, value
 from epilib.equilibria.family import Family
@@ -35,32 +33,15 @@ class _Meeting(NamedTuple):
 
 
 class Sweep:
-    """All the arcs between `cuts`, of which the first and last are out of range."""
+    """All the arcs, and the points at which they meet."""
 
-    def __init__(
-        self, family: Family, curves: list[Curve], cuts: list[Decimal], gap: Decimal
-    ) -> None:
+    def __init__(self, family: Family, curves: list[Curve], gap: Decimal) -> None:
         self.family, self.curves, self.gap = family, curves, gap
-        self.cells = [
-            list(self._arcs(a, b, in_range=cuts[0] < a and b < cuts[-1]))
-            for a, b in pairwise(cuts)
-        ]
+        cuts, cells = cut_into_arcs(curves, family, gap)
+        self.cells = [[arc for arc in cell if arc.allowed] for cell in cells[1:-1]]
         self.points: list[BifurcationPoint] = []
-        for p, (before, after) in zip(cuts[1:-1], pairwise(self.cells), strict=True):
+        for p, (before, after) in zip(cuts[1:-1], pairwise(cells), strict=True):
             self._join(p, before, after)
-
-    def _allowed(self, x: list[Decimal] | list[float]) -> bool:
-        return not self.family.nonnegative or min(x) >= 0
-
-    def _arcs(self, a: Decimal, b: Decimal, in_range: bool) -> Iterator[Arc]:
-        values = a + self.gap, (a + b) / 2, b - self.gap
-        for curve in self.curves:
-            roots = [[Place(curve, u, p) for u in curve.roots(p)] for p in values]
-            if len(set(map(len, roots))) > 1:
-                raise ArithmeticError
-            for index, (start, middle, end) in enumerate(zip(*roots, strict=True)):
-                wanted = in_range and self._allowed(middle.x)
-                yield Arc(index, start, middle, end, self.gap, wanted)
 
     def _join(self, p: Decimal, before: list[Arc], after: list[Arc]) -> None:
         """Link the arcs that pass through p unchanged, and name every other point."""
@@ -74,14 +55,14 @@ class Sweep:
                 continue
             frequency = None
             if kind == "hopf":
-                frequency = crossing_frequency(place.jacobian.astype(float))
+                frequency = crossing_frequency(np.roots(place.polynomial.astype(float)))
             point = dict(zip(self.family.names, place.limit, strict=True))
             found = BifurcationPoint(kind, float(p), point, direction, frequency)
             self.points.append(found)
         known = [meeting.place.limit for meeting in meetings]
         ends = [arc.end for arc in before] + [arc.start for arc in after]
         for x in self._isolated(p, ends):
-            if self._allowed(x) and x not in known:
+            if self.family.allows(x) and x not in known:
                 known.append(x)
                 point = dict(zip(self.family.names, x, strict=True))
                 self.points.append(BifurcationPoint("degenerate", float(p), point))
@@ -98,10 +79,10 @@ class Sweep:
             return meetings[-1]
 
         for arc in before:
-            if arc.reaches(arc.end) and self._allowed(arc.end.limit):
+            if arc.reaches(arc.end) and self.family.allows(arc.end.limit):
                 meeting_at(arc.end).left.append(arc)
         for arc in after:
-            if arc.reaches(arc.start) and self._allowed(arc.start.limit):
+            if arc.reaches(arc.start) and self.family.allows(arc.start.limit):
                 meeting_at(arc.start).right.append(arc)
         return meetings
 
@@ -113,7 +94,7 @@ class Sweep:
         if shape == (0, 2):
             return "fold", None
         if shape == (1, 3):
-            gained = sum(arc.counts[0] - few[0].counts[0] for arc in many)
+            gained = sum(a.counts[0] - few[0].counts[0] for a in many if a.allowed)
             return "pitchfork", _direction(gained)
         if shape == (2, 2):
             pairs = zip(right[0].start.x, right[1].start.x, strict=True)
@@ -123,7 +104,7 @@ class Sweep:
         if shape == (1, 1):
             one, other = left[0], right[0]
             neutral = place.counts(TINY)[1]
-            if one.counts == other.counts and neutral <= one.counts[1]:
+            if not neutral or (one.counts == other.counts and neutral <= one.counts[1]):
                 return None, None  # a neutral saddle, for one, changes nothing
             determinants = abs(place.polynomial[-1]), abs(one.middle.polynomial[-1])
             singular = determinants[0] <= TINY * min(Decimal(1), determinants[1])
@@ -168,7 +149,7 @@ class Sweep:
 
     def doubts(self) -> Iterator[str]:
         """Yield a sentence for each reason why a bifurcation could have been missed."""
-        cells = [[arc.middle for arc in cell if arc.wanted] for cell in self.cells]
+        cells = [[arc.middle for arc in cell] for cell in self.cells]
         if any(place.curve.degenerate for cell in cells for place in cell):
             yield (
                 "An eigenvalue, or the sum of two, is zero all along a branch, so a "
@@ -182,10 +163,10 @@ class Sweep:
 
     def branches(self, grid: np.ndarray) -> Iterator[Branch]:
         """Yield the branches, drawn through `grid` and more closely near their ends."""
-        waiting = [arc for cell in self.cells for arc in cell if arc.wanted]
+        waiting = [arc for cell in self.cells for arc in cell]
         while waiting:
             chain = [waiting.pop(0)]
-            while (arc := chain[-1].next) is not None and arc.wanted:
+            while (arc := chain[-1].next) in waiting:
                 chain.append(arc)
                 waiting.remove(arc)
             yield self._branch(chain, grid)

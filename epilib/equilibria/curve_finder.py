@@ -20,10 +20,10 @@ from epilib.equilibria.family import Family
 
 
 class CurveFinder(Eliminator):
-    """Yields `triangles` with infinitely many solutions, for p in the family's range.
+    """Yields `cases` with infinitely many solutions, for p in the family's range.
 
     Where they form a curve on which p varies, at most one equation is left. The
-    variables of `system` are the states, then p, and perhaps a positive constant.
+    variables of `system` are the states, any forces, p, and perhaps a constant c > 0.
     """
 
     def __init__(self, system: RationalSystem, family: Family) -> None:
@@ -32,6 +32,24 @@ class CurveFinder(Eliminator):
         self.p, self.family = system.size, family
         super().__init__(replace(system, size=system.size + 1), keep=self.p)
         self._meets_region = cache(self._may_meet_region)
+
+    def cases(self) -> Iterator[Case]:
+        """Yield the triangles that have infinitely many solutions.
+
+        If no class feels two forces, do as a paper does: solve for the states first,
+        and only then put them into the definitions of the forces.
+        """
+        whole, n = self.everything(), len(self.family.states)
+        if any(
+            sum(map(bool, f.degrees()[n : self.p])) > 1 for f in whole.equations[:n]
+        ):
+            n = len(whole.equations)
+        for case in self.split(replace(whole, equations=whole.equations[:n])):
+            definitions = Case(whole.equations[n:], ())
+            for step in case.solved:
+                definitions = definitions.substitute(*step)
+            triangles = self.triangles(case.where(definitions.equations))
+            yield from filter(self.dimension, triangles)
 
     def fixing(self, case: Case) -> PolyElement | None:
         """Return an equation that holds p still in this case, or None if p varies."""
@@ -62,7 +80,13 @@ class CurveFinder(Eliminator):
 
     def tidy(self, case: Case) -> Case | None:
         tidied = super().tidy(case)
-        if tidied is None or not all(map(self.is_irreducible, tidied.equations)):
+        if tidied is None:
+            return None
+        # Keep every divisor. Where one vanishes, even with a negative force, the
+        # formulae do not solve the equations.
+        divisors = {f: None for p in case.nonzero for f in self.system.factorise(p)}
+        tidied = replace(tidied, nonzero=tuple(divisors))
+        if not all(map(self.is_irreducible, tidied.equations)):
             return tidied
         # Two different irreducible curves in a plane meet only in points.
         finite = len(self.unsolved(tidied)) <= min(len(tidied.equations), 2)

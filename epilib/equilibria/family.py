@@ -1,6 +1,8 @@
 """The problem f(x, p) = 0: equilibria as one parameter varies."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
@@ -23,3 +25,11 @@ class Family:
     @property
     def ends(self) -> tuple[float, float]:
         return float(self.lo), float(self.hi)
+
+    def widened(self, steps: int) -> tuple[sp.Rational, sp.Rational]:
+        """Return the ends, moved a very little apart, to see what happens at them."""
+        reach = steps * (self.hi - self.lo) / 10**12
+        return self.lo - reach, self.hi + reach
+
+    def allows(self, state: Iterable[Any]) -> bool:
+        return not self.nonnegative or min(state) >= 0

@@ -83,12 +83,12 @@ def _keeps_shape(family: Family, ends: Bracket) -> bool:
     symbol = sp.Dummy()
     rates = ends.put(family.rates, symbol)
     system = rational_system(rates, family.states, [family.parameter, symbol])
-    finder, ring = CurveFinder(system, family), SPACE.ring
+    finder, ring = CurveFinder(system, family), SPACE
     walls = [ring.gens[1] * end.q - end.p for end in (family.lo, family.hi)]
-    for case in filter(finder.dimension, finder.triangles(finder.everything())):
+    for case in finder.cases():
         if finder.dimension(case) > 1 or finder.fixing(case) is not None:
             return False
-        curve = Curve(case, finder.system.size, system)
+        curve = Curve(case, system)
         for f in curve.tests():
             wall = curve.m.resultant(f) if f.degree(0) > 0 else f
             walls.append(wall.set_ring(ring))
