@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from epilib.algebra.calculus import expand
 from epilib.proofs.certificates import Bound, Groups, Rates, States, Term, Unproved
 from epilib.proofs.check import check_positivity
 from epilib.proofs.facts import Facts
@@ -104,6 +105,8 @@ def _bound(
     if all(facts.peek(c) <= 0 for c in parts.values()):
         losses = tuple(Term(-c, shape) for shape, c in parts.items())
         return Bound(total, sp.S.One, sp.S.Zero, losses)
+    if len(weights) > 1 and (bound := _logistic(weights, rates, facts)):
+        return bound
     exits = [sp.expand(-parts.get(x, 0) / q) for x, q in weights.items()]
     exits = [k for k in exits if facts.peek(k) > 0] or [
         -k for k in exits if facts.peek(k)
@@ -134,6 +137,25 @@ def _bound(
             return None
     terms += [Term(-c, shape) for shape, c in parts.items() if c != 0]
     return Bound(total, inflow / rate, rate, tuple(terms)) if inflow != 0 else None
+
+
+def _logistic(weights: Rates, rates: Rates, facts: Facts) -> Bound | None:
+    """Complete the square in total' = inflow + growth*total - c*total^2 - losses."""
+    total = sp.Add(*(q * x for x, q in weights.items()))
+    change = along(total, rates)
+    parts, (x, q) = shapes(change, rates), next(iter(weights.items()))
+    c = -parts.get(x**2, sp.S.Zero) / q**2
+    gains = (parts.get(x, sp.S.Zero) / q for x, q in weights.items())
+    growth = max(gains, key=lambda gain: gain.xreplace(facts.values))
+    if facts.peek(c) <= 0 or facts.peek(growth) <= 0:
+        return None
+    rest = shapes(change - growth * total + c * expand(total**2), rates)
+    inflow = rest.pop(sp.S.One, sp.S.Zero)
+    if facts.peek(inflow) < 0 or any(facts.peek(k) > 0 for k in rest.values()):
+        return None
+    square = Term(c, sp.S.One, "square", total - growth / c)
+    losses = (Term(-k, shape) for shape, k in rest.items())
+    return Bound(total, inflow / growth + growth / c, growth, (square, *losses))
 
 
 def find_floors(rates: Rates, caps: Rates, facts: Facts) -> tuple[Bound, ...]:

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import sympy as sp
 
 Rates = dict[sp.Symbol, sp.Expr]  # each state's rate of change
+Names = dict[sp.Expr, sp.Symbol]
 States = Collection[sp.Symbol]
 Groups = Sequence[tuple[sp.Symbol, ...]]
 G = sp.Function("G")  # Volterra's function, u - 1 - ln u

@@ -47,7 +47,7 @@ from epilib.proofs.certificates import (
 )
 from epilib.proofs.facts import Facts
 from epilib.proofs.lasalle import Step, largest_invariant_set
-from epilib.proofs.polynomials import along, denominators
+from epilib.proofs.polynomials import along, denominators, factored
 
 
 class Checked(NamedTuple):
@@ -129,7 +129,9 @@ def check_positivity(rates: Rates, faces: Sequence[Bound], facts: Facts) -> None
         need(inward, f"{x}' may be negative where {x} = 0")
     for face in faces:
         outward = along(face.total, rates).xreplace(_inside(faces, rates, facts, face))
-        need(facts.positive(-outward, rates), f"{face.total} may pass {face.level}")
+        # Lowest terms give the fewest conditions, but a spare factor can show a sign.
+        inward = any(facts.positive(-f, rates) for f in (factored(outward), outward))
+        need(inward, f"{face.total} may pass {face.level}")
 
 
 def check_bounds(

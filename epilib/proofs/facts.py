@@ -118,7 +118,11 @@ class Facts:
                 return True
             if any(self.evident((positive - known).xreplace(r)) for r in self._stages):
                 return True
-        return False
+        terms = sp.Add.make_args(constant)  # or it is the known sign of every term
+        if len(terms) == 1 or {self.peek(x) for x in terms} not in ({1}, {-1}):
+            return False
+        parts = (part for x in terms for part in sp.Mul.make_args(x))
+        return all(self._follows(x.base if x.is_Pow else x) for x in parts)
 
     def share(self, p: sp.Symbol) -> None:
         """Take p < 1 as a condition, so that 1 - p is evidently positive."""

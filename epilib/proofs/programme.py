@@ -56,9 +56,9 @@ def _amounts(
     values, *places = zip(*cells, strict=True) if cells else ((), (), ())
     A, sizes = _balanced(sparse.coo_array((values, places), (len(rows), n)))
     states = [x for x, _ in columns if isinstance(x, sp.Symbol)]
-    holders = [x if type(x) is tuple else [x] for x, _ in columns]
+    holders = [set(x) if type(x) is tuple else {x} for x, _ in columns]
     cover = np.array([[x in holder for holder in holders] for x in states], float)
-    is_term = np.array([isinstance(c.meaning, Term) for c in columns])
+    is_term = np.array([isinstance(x, Term | partial) for x, _ in columns])
     wasteful = is_term & [  # such as -S I, which a linear term can often replace
         len(c.entries) == 1 and not next(iter(c.entries)).is_Symbol for c in columns
     ]
@@ -139,6 +139,8 @@ def _function(columns: list[Column], amounts: Row) -> Lyapunov:
     weights, squares, terms = {}, {}, []
     for j, amount in amounts.items():
         meaning = columns[j].meaning
+        if isinstance(meaning, partial):
+            meaning = meaning()
         if isinstance(meaning, Term):
             terms.append(meaning._replace(coefficient=amount * meaning.coefficient))
         elif isinstance(meaning, tuple):

@@ -10,12 +10,13 @@ from typing import Any
 import sympy as sp
 
 from epilib.budget import time_allowed
+from epilib.equilibria.counters import counters
 from epilib.errors import few
 from epilib.model.model import Model, check_model
 from epilib.notation.display import Block, Displayed, Text, listed
 from epilib.proofs import wording
 from epilib.proofs.bounds import find_bounds, find_faces, stays_positive
-from epilib.proofs.certificates import Bound, Rates, Unproved
+from epilib.proofs.certificates import Bound, Rates, States, Unproved
 from epilib.proofs.check import check_bounds, check_positivity
 from epilib.proofs.facts import Facts
 from epilib.proofs.polynomials import poles
@@ -47,7 +48,7 @@ class InvariantRegion(Displayed):
     _proof: tuple[Block, ...] = field(default=())
 
     def blocks(self) -> list[Block]:
-        return [*self._proof, *([Text(self.note)] if self.note else [])]
+        return list(self._proof) or [Text(self.note)]
 
 
 def invariant_region(model: Model) -> InvariantRegion:
@@ -84,7 +85,7 @@ def invariant_region(model: Model) -> InvariantRegion:
     check_model(model, "invariant_region")
     with time_allowed("The search for an invariant region", "Try a smaller model."):
         try:
-            return _region(read_system(model, _trial_values(model)))
+            return _region(read_system(model, _trial_values(model)), counters(model))
         except Unproved as obstacle:
             note = f"Positivity is not proved: {obstacle}."
             return InvariantRegion(False, False, (), (), note)
@@ -97,7 +98,7 @@ def _trial_values(model: Model) -> Rates:
     return model.with_parameters(trial).true_values()
 
 
-def _region(system: System) -> InvariantRegion:
+def _region(system: System, counting: States) -> InvariantRegion:
     rates, search = system.rates, Facts(system.values)
     faces, bounds = _enclosure(system, search)
 
@@ -109,25 +110,29 @@ def _region(system: System) -> InvariantRegion:
         bounds, caps = (), check_bounds(rates, faces, (), facts)
 
     free = [x for x in rates if x not in caps]
-    note = (
-        f"No bound was found for {few(free)}: no sum of states cancels the gains, or "
-        "there is no loss to balance them. The solutions may be unbounded."
+    reason = (
+        ". A state that only counts may grow for ever."
+        if set(free) <= set(counting)
+        else ": no sum of states cancels the gains, or there is no loss to balance "
+        "them. The solutions may be unbounded."
     )
     region = (*(sp.Ge(x, 0) for x in rates), *map(wording.limit, (*faces, *bounds)))
     conditions = (*wording.fixed(system.fixed), *facts.conditions)
     proof = [
         Text("Let the parameters be positive", wording.provided(conditions), "."),
-        *wording.positivity(rates, faces),
-        *wording.boundedness(rates, bounds, attracting=not faces),
+        *wording.positivity(rates, faces, system.names),
+        *wording.boundedness(rates, bounds, system.names, attracting=not faces),
         Text(
             r"So the set $\Omega$ where ", listed(region), " is positively invariant."
         ),
     ]
-    if not free and not poles(rates):
+    if free:
+        proof.append(Text("No bound was found for ", listed(free), reason))
+    elif not poles(rates):
         proof.append(Text("It is compact, so solutions in it exist for all time."))
-    return InvariantRegion(
-        True, not free, region, conditions, note if free else "", tuple(proof)
-    )
+    note = f"No bound was found for {few(free)}{reason}" if free else ""
+    shown = tuple(wording.named(proof, system.names))
+    return InvariantRegion(True, not free, region, conditions, note, shown)
 
 
 def _enclosure(

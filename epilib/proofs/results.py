@@ -1,16 +1,16 @@
 """What `global_stability` returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
 from epilib import limits
 from epilib.budget import attempt
-from epilib.notation.display import Block, Displayed, Text
+from epilib.notation.display import Block, Displayed, Text, listed
 from epilib.proofs import wording
-from epilib.proofs.certificates import Bound, Rates
+from epilib.proofs.certificates import Bound, Names, Rates
 from epilib.proofs.check import Checked
 from epilib.proofs.facts import Facts
 from epilib.proofs.plane import Planar
@@ -45,6 +45,8 @@ class GlobalStability(Displayed):
         appears as a symbol, such as ``I_star``.
     witnesses : tuple of dict
         The equilibria that refute the claim.
+    without_counters : GlobalStability or None
+        If some states only count, the verdict for the other classes.
     """
 
     verdict: str
@@ -56,9 +58,13 @@ class GlobalStability(Displayed):
     witnesses: tuple[dict[str, float], ...] = ()
     _statement: tuple[Block, ...] = ()
     _proof: tuple[Block, ...] = ()
+    _names: Names = field(default_factory=dict)
+    without_counters: "GlobalStability | None" = None
 
     def blocks(self, proof: bool = True) -> list[Block]:
-        return [*self._statement, *(self._proof if proof else ())]
+        own = [*self._statement, *(self._proof if proof else ())]
+        others = self.without_counters.blocks(proof) if self.without_counters else []
+        return wording.named(own, self._names) + others
 
 
 def _region(
@@ -102,7 +108,7 @@ def proved(system: System, point: Point, proof: Checked) -> GlobalStability:
         statement.append(wording.generality(conditions))
     else:
         statement.append(Text("The proof is for these values only."))
-    proof_blocks = wording.lyapunov(system.rates, proof)
+    proof_blocks = wording.lyapunov(system, proof)
     return GlobalStability(
         "proved",
         point.coordinates(),
@@ -112,6 +118,7 @@ def proved(system: System, point: Point, proof: Checked) -> GlobalStability:
         conditions,
         _statement=tuple(statement),
         _proof=tuple(proof_blocks),
+        _names=system.names,
     )
 
 
@@ -140,7 +147,8 @@ def proved_in_plane(
             *_theorem(omega, point),
             Text("The proof is for these values only."),
         ),
-        _proof=tuple(wording.planar(system.rates, system.values, claim, others)),
+        _proof=tuple(wording.planar(system, claim, others)),
+        _names=system.names,
     )
 
 
@@ -157,11 +165,24 @@ def refuted(
         region=region,
         witnesses=tuple(p.coordinates() for p in points),
         _statement=(Text("Refuted. ", omega, claim), *wording.refutation(points)),
+        _names=system.names,
     )
 
 
 def undecided(reason: str) -> GlobalStability:
     return GlobalStability("undecided", _statement=(Text("Undecided. ", reason),))
+
+
+def with_counters(
+    counting: Sequence[sp.Symbol], others: GlobalStability
+) -> GlobalStability:
+    reason = Text(
+        "The whole model gets no verdict, because no equation reads ",
+        listed(counting),
+        ". A state that only counts has no single value to settle at. So we leave it "
+        "out, and what follows is about the other classes.",
+    )
+    return GlobalStability("undecided", _statement=(reason,), without_counters=others)
 
 
 def not_found(points: Sequence[Point]) -> GlobalStability:
@@ -170,7 +191,8 @@ def not_found(points: Sequence[Point]) -> GlobalStability:
         "a linear comparison for the states that die out; and, for two states, Dulac's "
         "criterion. None gave a proof. That does not show that the claim is false."
     )
-    start = Text("Undecided. The only candidates for global stability are:")
+    noun, verb = ("candidates", "are") if len(points) > 1 else ("candidate", "is")
+    start = Text(f"Undecided. The only {noun} for global stability {verb}:")
     return GlobalStability(
         "undecided",
         points[0].coordinates(),

@@ -30,11 +30,19 @@ _LONGEST_CONDITIONS = 120  # operations; longer ones tell the reader nothing
 
 
 def lyapunov_proof(
-    system: System, point: Point, faces: tuple[Bound, ...], reduction: Reduction
+    system: System,
+    point: Point,
+    faces: tuple[Bound, ...],
+    reduction: Reduction,
+    again: bool,
 ) -> Checked | None:
-    """Return the proof with the fewest conditions, among the first few that pass."""
+    """Return the proof with the fewest conditions, among the first few that pass.
+
+    If we try `again` with more faces, only a proof in two stages can gain by them.
+    """
+    search = _two_stages if again else _certificates
     for spread in (False, True):
-        claims = _certificates(system, point, faces, reduction, spread)
+        claims = search(system, point, faces, reduction, spread)
         if (claim := next(claims, None)) is None:
             break
         claims = chain([claim], claims)
@@ -137,8 +145,8 @@ def _certificates(
     for k, columns in enumerate(candidates(rates, centre, system.groups)):
         for L in solutions(columns, numbers, ties, spread):
             yield Certificate(centre, faces, reduction, (), L)
-        if k == 0 and (dying := _dying(system, rates, centre)):
-            yield from _two_stages(system, point, faces, reduction, dying, spread)
+        if k == 0:
+            yield from _two_stages(system, point, faces, reduction, spread)
 
 
 def _dying(system: System, rates: Rates, centre: Rates) -> list[sp.Symbol]:
@@ -161,11 +169,12 @@ def _two_stages(
     point: Point,
     faces: tuple[Bound, ...],
     reduction: Reduction,
-    dying: list[sp.Symbol],
     spread: bool,
 ) -> Iterator[Certificate]:
     """Show first that some states die out, and then that the others converge."""
     rates, centre, numbers = reduction.retained, point.centre, point.numbers
+    if not (dying := _dying(system, rates, centre)):
+        return
     facts = Facts(system.values)
     bounds, caps = find_bounds(rates, faces, system.groups, facts)
     if caps.keys() != rates.keys() or any(b.rate == 0 for b in bounds):

@@ -10,11 +10,10 @@ from itertools import product
 from epilib import limits
 from epilib.budget import attempt
 from epilib.equilibria.counters import counters
-from epilib.errors import few
 from epilib.model.model import Model, check_model
 from epilib.proofs import results
 from epilib.proofs.bounds import find_faces, stays_positive
-from epilib.proofs.certificates import Unproved
+from epilib.proofs.certificates import Rates, States, Unproved
 from epilib.proofs.check import check_poles, check_positivity
 from epilib.proofs.facts import Facts
 from epilib.proofs.points import equilibria, keepers, possible
@@ -30,11 +29,13 @@ def global_stability(model: Model) -> GlobalStability:
     :math:`c\,x^* G(x/x^*)`, of terms :math:`c\,x` for the states that die out, and of
     squares. A linear programme chooses the weights, so that :math:`L'` is a sum of
     terms of evident sign. For two states it also tries Dulac's criterion. A separate
-    checker confirms each step from the equations, with no floating-point number.
+    checker confirms each step from the equations, in exact arithmetic.
 
     The verdict is for the model's values, which also select the equilibrium. To get
     the theorem for the disease-free state, give values with :math:`\mathcal{R}_0 < 1`.
     If the time ``epilib.limits.SYMBOLIC_SECONDS`` runs out, it is ``"undecided"``.
+    So it is for a model with a counter, such as total deaths, which has no single value
+    to settle at. Then ``.without_counters`` is the verdict for the other classes.
 
     Parameters
     ----------
@@ -65,13 +66,14 @@ def global_stability(model: Model) -> GlobalStability:
     """
     check_model(model, "global_stability")
     values = model.true_values()
-    if counting := counters(model):
-        return results.undecided(
-            f"No proof was tried, because no equation reads {few(counting)}. A state "
-            "that only counts has no single value to settle at. Remove its equation."
-        )
+    counting = counters(model)
+    result = _verdict(model, values, counting)
+    return results.with_counters(counting, result) if counting else result
+
+
+def _verdict(model: Model, values: Rates, without: States) -> GlobalStability:
     try:
-        result = attempt(lambda: _decide(read_system(model, values)))
+        result = attempt(lambda: _decide(read_system(model, values, without)))
     except Unproved as obstacle:
         return results.undecided(f"No proof was tried, because {obstacle}.")
     return result or results.undecided(
@@ -101,7 +103,8 @@ def _decide(system: System) -> GlobalStability:
             product(dict.fromkeys([needed, faces]), reductions(system, totals))
         )
         for region, reduction in cases:
-            if proof := lyapunov_proof(system, point, region, reduction):
+            again = region != needed
+            if proof := lyapunov_proof(system, point, region, reduction, again):
                 return results.proved(system, point, proof)
         for region, reduction in cases:
             if planar := planar_proof(system, point, region, reduction):

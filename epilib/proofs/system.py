@@ -10,9 +10,19 @@ from sympy.utilities.iterables import (
 )
 
 from epilib.algebra.calculus import expand
+from epilib.equilibria.counters import counters
 from epilib.model.flows import flows
 from epilib.model.model import Model
-from epilib.proofs.certificates import Bound, Groups, Rates, Reduction, Unproved, need
+from epilib.proofs.certificates import (
+    Bound,
+    Groups,
+    Names,
+    Rates,
+    Reduction,
+    States,
+    Unproved,
+    need,
+)
 from epilib.proofs.check import decays
 from epilib.proofs.facts import Facts
 from epilib.proofs.polynomials import along, quotient, shapes
@@ -27,6 +37,7 @@ class System(NamedTuple):
     groups: Groups  # states between which individuals move
     ties: Groups  # pairs between which they move both ways
     infected: tuple[sp.Symbol, ...]
+    names: Names  # the sums of states that the model defines, such as N
 
     def facts(self, known: Facts | None = None) -> Facts:
         """Return a fresh record of what is assumed of the parameters."""
@@ -39,11 +50,12 @@ class System(NamedTuple):
         return facts
 
 
-def read_system(model: Model, values: Rates) -> System:
+def read_system(model: Model, values: Rates, without: States = ()) -> System:
     for p, value in values.items():
         need(value.is_Rational, f"the value of {p} is not a fraction or a decimal")
     fixed = {p: value for p, value in values.items() if value <= 0}
     rates = dict(zip(model.state_symbols, model.rhs.xreplace(fixed), strict=True))
+    rates = {x: rate for x, rate in rates.items() if x not in without}
     for x, rate in rates.items():
         need(not rate.has(sp.Min), f"{x}' is not a quotient of polynomials")
         quotient(rate)
@@ -52,6 +64,7 @@ def read_system(model: Model, values: Rates) -> System:
         for flow in flows(model)
         if flow.source and flow.target and flow.depletes
     ]
+    moves = [move for move in moves if set(move).isdisjoint(counters(model))]
     order = list(rates).index
     groups = connected_components((list(rates), moves))
     return System(
@@ -61,6 +74,11 @@ def read_system(model: Model, values: Rates) -> System:
         [tuple(sorted(A, key=order)) for A in groups if len(A) > 1],
         [(x, y) for x, y in moves if (y, x) in moves and order(x) < order(y)],
         tuple(model.symbols[name] for name in model.infected),
+        {
+            total: sp.Symbol(name)
+            for name, total in reversed(model.definitions.items())
+            if total.is_Add and set(total.args) <= rates.keys()
+        },
     )
 
 

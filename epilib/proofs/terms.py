@@ -6,6 +6,7 @@ each term, apart from logarithms, which must cancel. Each is a column of a progr
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -22,9 +23,12 @@ Sum = dict[Any, sp.Expr]  # the coefficient of each power of u, or power times l
 
 
 class Column(NamedTuple):
-    """A state's part of L, a square in L (a tuple of states), or a term of -L'."""
+    """A state's part of L, a square in L (a tuple of states), or a term of -L'.
 
-    meaning: sp.Symbol | tuple[sp.Symbol, ...] | Term
+    Of thousands of terms with a G few are used, so each is written only on demand.
+    """
+
+    meaning: sp.Symbol | tuple[sp.Symbol, ...] | Term | partial[Term]
     entries: Sum
 
 
@@ -58,6 +62,9 @@ class Ratios:
 
     def term(self, m: sp.Expr, *core: Any) -> Term:
         return Term(1 / m.xreplace(self.scale), m.xreplace(self.meaning), *core)
+
+    def g_term(self, base: sp.Expr, m: sp.Expr) -> Term:
+        return self.term(base, "G", self.real(m / base))
 
     def offset(self, linear: sp.Expr) -> sp.Expr:
         """Return a linear function, less its value at the equilibrium."""
@@ -136,7 +143,7 @@ def _g_terms(u: Ratios, bases: list[sp.Expr], found: list[sp.Expr]) -> Iterator[
         for k in np.flatnonzero(kept):
             pairs = zip(variables, steps[k], strict=True)
             logs = {(base, x): sp.Integer(-n) for x, n in pairs if n}
-            term = u.term(base, "G", u.real(found[k] / base))
+            term = partial(u.g_term, base, found[k])
             yield Column(term, {found[k]: ONE, base: -ONE} | logs)
 
 

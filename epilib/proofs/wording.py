@@ -1,20 +1,22 @@
 """Write a checked certificate as a proof that can be followed by hand."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
+from epilib.algebra.calculus import expand
 from epilib.notation.display import Block, Form, Formula, Table, Text, listed
 from epilib.notation.typesetting import latex
-from epilib.proofs.certificates import Bound, Lyapunov, Rates, Reduction, Term
+from epilib.proofs.certificates import Bound, Lyapunov, Names, Rates, Reduction, Term
 from epilib.proofs.check import Checked
 from epilib.proofs.facts import Facts
 from epilib.proofs.lasalle import Step
 from epilib.proofs.plane import Planar, divergence, one_sign
 from epilib.proofs.points import Point, Star, keepers
-from epilib.proofs.polynomials import along
+from epilib.proofs.polynomials import along, shapes
+from epilib.proofs.system import System
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,33 @@ class Derivative(Formula):
         name = str(self.of) if form == "text" else latex(self.of)
         label = f"{{{name}}}'" if self.of.is_Symbol else f"({name})'"
         return Formula(label, self.expression).write(form)
+
+
+def named(blocks: Sequence[Block], names: Names) -> list[Block]:
+    """Write N for each sum that the model calls N, and say so at the start."""
+    used: set[sp.Basic] = set()
+
+    def shorten(part: Any) -> Any:
+        if isinstance(part, Text):
+            return Text(*map(shorten, part.parts))
+        if isinstance(part, Table):
+            head, *rows = ([*map(shorten, row)] for row in part.cells)
+            return Table(head, rows)
+        if isinstance(part, Derivative):
+            part = replace(part, of=shorten(part.of))
+        if isinstance(part, Formula):
+            return replace(part, expression=shorten(part.expression))
+        if isinstance(part, sp.Basic):
+            for total in sorted(names, key=lambda x: -len(x.args)):
+                sums = (x for x in part.atoms(sp.Add) if {*total.args} <= {*x.args})
+                part = part.xreplace({x: x - total + names[total] for x in sums})
+            used.update(part.free_symbols)
+        return part
+
+    first, *rest = map(shorten, blocks)
+    if shown := [Text(N, " for ", total) for total, N in names.items() if N in used]:
+        first = Text(first, " We write ", listed(shown[::-1]), ".")
+    return [first, *rest]
 
 
 def limit(bound: Bound) -> Any:
@@ -44,7 +73,9 @@ def fixed(values: Rates) -> list[Any]:
 
 
 def relations(items: Sequence[Any]) -> Text:
-    return listed(_equal(*x.args) if isinstance(x, sp.Eq) else x for x in items)
+    """List the relations, with a number on the right: e < 1, and not 1 > e."""
+    turned = (x.reversed if x.lhs.is_number else x for x in items)
+    return listed(_equal(*x.args) if isinstance(x, sp.Eq) else x for x in turned)
 
 
 def provided(conditions: Sequence[Any]) -> Text:
@@ -73,8 +104,10 @@ def table(points: Sequence[Point], stability: bool = False) -> Table:
     return Table(headers, rows)
 
 
-def positivity(rates: Rates, faces: Sequence[Bound]) -> list[Block]:
-    rows = [[_equal(x, 0), x, f.xreplace({x: sp.S.Zero})] for x, f in rates.items()]
+def positivity(rates: Rates, faces: Sequence[Bound], names: Names) -> list[Block]:
+    rows = [
+        [_equal(x, 0), x, f.xreplace(names | {x: sp.S.Zero})] for x, f in rates.items()
+    ]
     within = Text(" and ", listed(map(limit, faces))) if faces else ""
     blocks: list[Block] = [
         Text("Positivity. Where a state is zero, its rate of change is as follows."),
@@ -86,27 +119,51 @@ def positivity(rates: Rates, faces: Sequence[Bound]) -> list[Block]:
         ),
     ]
     for total, level, _, _ in faces:
-        x = next(x for x in reversed(rates) if total.has(x))
-        change = sp.expand_mul(along(total, rates).xreplace({level - total: 0}))
-        if total == x or not change.could_extract_minus_sign():
-            change = sp.factor(
-                change.xreplace({x: x + (level - total) / total.diff(x)})
-            )
         blocks += [
             Text("Where ", _equal(total, level), ", we have"),
-            Derivative("", change, total),
+            Derivative("", _on_face(total, level, rates), total),
             Text("This is not positive, so solutions cannot leave there."),
         ]
     return blocks
 
 
-def boundedness(rates: Rates, bounds: Sequence[Bound], attracting: bool) -> list[Block]:
+def _on_face(total: sp.Expr, level: sp.Expr, rates: Rates) -> sp.Expr:
+    """Return total' where total = level, in a form that shows its sign."""
+    x = next(x for x in reversed(rates) if total.has(x))
+    face = {x: x + (level - total) / total.diff(x)}
+    change = along(total, rates)
+    brackets = (B for B in change.atoms(sp.Add) if expand(B.xreplace(face)) == 0)
+    change = sp.expand_mul(change.xreplace(dict.fromkeys(brackets, sp.S.Zero)))
+    parts = shapes(change, rates)
+    if total != x and all(c.could_extract_minus_sign() for c in parts.values()):
+        return change
+    on_face = sp.factor(change.xreplace(face))
+    if len(shapes(on_face, rates)) < 2 or not parts.keys() <= {1, *rates}:
+        return on_face
+    inflow = parts.pop(sp.S.One, 0) / level  # a constant a is a*total/level here
+    losses = {y: -parts.get(y, 0) - inflow * total.diff(y) for y in rates}
+    return sp.Add(*(sp.Mul(-1, y, c) for y, c in losses.items()))
+
+
+def _through_total(change: sp.Expr, total: sp.Expr, names: Names) -> sp.Expr:
+    """Gather -mu*S - mu*I into -mu*N, if the total has a name and that is shorter."""
+    change, forms = change.xreplace(names), []
+    if total in names:
+        swaps = ({x: x + names[total] - total} for x in total.args)
+        forms = [expand(change.xreplace(swap)) for swap in swaps]
+    return min([change, *forms], key=sp.count_ops)
+
+
+def boundedness(
+    rates: Rates, bounds: Sequence[Bound], names: Names, attracting: bool
+) -> list[Block]:
     blocks: list[Block] = []
     arbitrary: list[sp.Expr] = []  # levels that attract nothing from above
     for bound in bounds:
         total, level, rate, terms = bound
         sign = -1 if total.could_extract_minus_sign() else 1
         change = sp.expand_mul(along(sign * total, rates))
+        change = _through_total(change, total, names)
         change = sp.Add(*(sp.factor(x) for x in sp.Add.make_args(change)))
         blocks += [
             Text("Bound. The equations give"),
@@ -118,7 +175,8 @@ def boundedness(rates: Rates, bounds: Sequence[Bound], attracting: bool) -> list
             blocks.append(Text("This is not positive. So ", total, end))
             continue
         loss = sp.Mul(rate, sign * total, evaluate=rate.is_Symbol or rate == 1)
-        estimate = Text(sp.factor(sign * rate * level), " $-$ ", loss)
+        gain = sp.Add(*(sign * rate * x for x in sp.Add.make_args(level)))
+        estimate = Text(min(sp.factor(gain), gain, key=sp.count_ops), " $-$ ", loss)
         if terms:
             gap = sp.Add(*(term.written() for term in terms))
             side = "at most " if sign > 0 else "at least "
@@ -227,18 +285,19 @@ def _balance(rates: Rates, centre: Rates) -> list[Block]:
     ]
 
 
-def _letter(rates: Rates) -> str:
+def _letter(system: System) -> str:
     """Return a name for the Lyapunov function. L may be the latent class."""
-    taken = {str(x) for x in sp.Tuple(*rates, *rates.values()).free_symbols}
+    symbols = sp.Tuple(*system.rates.items(), *system.names.values()).free_symbols
+    taken = set(map(str, symbols))
     names = (letter * n for n in range(1, len(taken) + 2) for letter in "LVWU")
     return next(x for x in names if not taken & {x, f"{x}2", f"{x}_2"})
 
 
-def lyapunov(rates: Rates, proof: Checked) -> list[Block]:
-    c = proof.certificate
-    retained, name = c.reduction.retained, _letter(rates)
-    blocks = positivity(rates, c.faces) + _reduction(rates, c.reduction)
-    blocks += boundedness(retained, c.bounds, attracting=False)
+def lyapunov(system: System, proof: Checked) -> list[Block]:
+    c, rates, names = proof.certificate, system.rates, system.names
+    retained, name = c.reduction.retained, _letter(system)
+    blocks = positivity(rates, c.faces, names) + _reduction(rates, c.reduction)
+    blocks += boundedness(retained, c.bounds, names, attracting=False)
     if c.first is not None:
         gone = dict.fromkeys(c.first.weights, sp.S.Zero)
         blocks += [
@@ -268,7 +327,7 @@ def lyapunov(rates: Rates, proof: Checked) -> list[Block]:
         r"principle it is stable, and attracts every positive start in $\Omega$."
     )
     if c.first is not None:
-        outer = _letter(rates)
+        outer = _letter(system)
         end = (
             f"So the equilibrium is the only solution with ${name}' = 0$. Now take any "
             "solution that stays in the compact set for all time, past and future. Far "
@@ -282,12 +341,11 @@ def lyapunov(rates: Rates, proof: Checked) -> list[Block]:
     return [*blocks, Text(end)]
 
 
-def planar(
-    rates: Rates, values: Rates, claim: Planar, others: list[Point]
-) -> list[Block]:
+def planar(system: System, claim: Planar, others: list[Point]) -> list[Block]:
+    rates, values, names = system.rates, system.values, system.names
     two = claim.reduction.retained
-    blocks = positivity(rates, claim.faces) + _reduction(rates, claim.reduction)
-    blocks += boundedness(two, claim.bounds, attracting=True)
+    blocks = positivity(rates, claim.faces, names) + _reduction(rates, claim.reduction)
+    blocks += boundedness(two, claim.bounds, names, attracting=True)
     blocks.append(Text("So every solution is bounded."))
     if others:
         blocks += [

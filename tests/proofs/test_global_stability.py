@@ -329,3 +329,10 @@ def test_bad_input_is_refused():
 def test_a_result_can_be_stored():
     _, result = decided("SIR", 0.02)
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
+
+
+def test_the_classes_beside_a_counter_get_a_verdict_of_their_own():
+    text = "S' = 1 - b*S*I - 0.1*S; I' = b*S*I - 0.4*I; D' = 0.1*I"
+    result = ep.global_stability(ep.Model(text, {"b": 0.5}))
+    assert (result.verdict, result.without_counters.verdict) == ("undecided", "proved")
+    assert result.without_counters.equilibrium == pytest.approx({"S": 0.8, "I": 2.3})

@@ -91,3 +91,12 @@ def test_a_rate_of_loss_that_is_zero_at_these_values_is_not_divided_by():
     assert result.bounded
     level = result.region[-1].rhs
     assert level.subs(dict.fromkeys(level.free_symbols, 1)) >= 1  # x tends to 1
+
+
+def test_a_crowded_population_with_immigration():
+    text = "N = S + I; S' = a + r*N - b*S*I - c*N*S; I' = b*S*I - (d + c*N)*I"
+    model = ep.Model(text, {"a": 1, "r": 1, "b": 0.5, "c": 0.1, "d": 0.1})
+    a, r, c = (model.symbols[name] for name in "arc")
+    (level,) = limits(model).values()
+    assert sp.factor(a + r * level - c * level**2) == -(a**2) * c / r**2  # N falls
+    assert "We write N for" in str(ep.invariant_region(model))
