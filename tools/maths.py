@@ -48,6 +48,30 @@ def typeset(tex: str, display: bool) -> str:
     return html
 
 
+def spread(tex: str) -> str:
+    r"""Leave room below each row that holds a fraction or a matrix.
+
+    In KaTeX `\\[gap]` is only the least depth of a row, so it must grow with the row.
+    """
+    pieces = re.split(r"(\\begin\{\w+\}|\\end\{\w+\}|\\\\(?:\[[\d.]+e[mx]\])?)", tex)
+    inside: list[str] = []
+    tallest = lines = 1  # of this row, and of the matrix being read
+    for i, piece in enumerate(pieces):
+        if piece.startswith(r"\begin{"):
+            inside.append(piece)
+            lines = 1
+        elif piece.startswith(r"\end{"):
+            inside = inside[:-1]
+        elif not piece.startswith(r"\\"):
+            tallest = max(tallest, 2 if re.search(r"\\d?frac", piece) else 1)
+        elif inside[-1:] not in ([r"\begin{aligned}"], [r"\begin{gathered}"]):
+            lines += 1
+            tallest = max(tallest, lines)
+        elif tallest > 1:
+            pieces[i], tallest = rf"\\[{0.6 * tallest - 0.25:.2f}em]", 1
+    return "".join(pieces)
+
+
 def _html(writer: Any, node: nodes.Element, tex: str, display: bool) -> str:
     try:
         return typeset(tex, display)
@@ -69,9 +93,7 @@ def visit_display(writer: Any, node: nodes.math_block) -> None:
     tex = node.astext()
     if r"\\" in tex and r"\begin" not in tex:  # Sphinx gives LaTeX the same wrapper
         tex = rf"\begin{{aligned}}{tex}\end{{aligned}}"
-    if r"\frac" in tex and "aligned" in tex and "matrix" not in tex:
-        tex = re.sub(r"\\\\(?=\s)", r"\\\\[0.8ex]", tex)  # or the fractions would touch
-    writer.body.append(_html(writer, node, tex, display=True))
+    writer.body.append(_html(writer, node, spread(tex), display=True))
     if node["number"]:
         number = get_node_equation_number(writer, node)
         writer.body.append(f'<span class="eqno">({number})')

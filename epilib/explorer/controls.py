@@ -75,7 +75,7 @@ def _stops(name: str, bounds: Any, extra: list[float]) -> list[float]:
 
 
 def _add_readout(setup: Setup, label: str, entry: Any) -> None:
-    parts = [*entry] if isinstance(entry, tuple | list) else [entry, None]
+    parts: list[Any] = [*entry] if isinstance(entry, tuple | list) else [entry, None]
     if len(parts) == 2:
         parts.append("")
     if len(parts) != 3 or not isinstance(parts[2], str):

@@ -1,6 +1,8 @@
+import re
+
 import pytest
 
-from tools.maths import engine, typeset
+from tools.maths import engine, spread, typeset
 from tools.strict_build import ROOT, build
 
 
@@ -8,6 +10,25 @@ def test_a_formula_has_mathml_and_its_text_stays_text():
     html = typeset(r"\frac{a}{b} < \text{<script>}", False)
     assert "<mfrac><mi>a</mi><mi>b</mi></mfrac>" in html
     assert "<script" not in html
+
+
+@pytest.mark.parametrize(
+    ("row", "gains"),
+    [
+        ("a", False),
+        (r"\frac{a}{b}", True),
+        (r"\begin{pmatrix} a \\ b \\ c \\ d \end{pmatrix}", True),
+    ],
+)
+def test_only_a_tall_row_gains_room_below_it(row, gains):
+    def height(tex):
+        return float(
+            re.search(r'"strut" style="height:([\d.]+)', typeset(tex, True))[1]
+        )
+
+    tex = rf"\begin{{aligned}} x &= {row} \\ y &= {row} \end{{aligned}}"
+    gain = height(spread(tex)) - height(tex)
+    assert 0.3 < gain < 0.7 if gains else gain == 0
 
 
 def test_the_style_sheet_is_of_the_engines_version():

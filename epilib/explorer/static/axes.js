@@ -78,7 +78,8 @@ function axisScale([lo, hi], start, end, log) {
 export function drawAxes(svg, width, height, panel, [xLimits, yLimits]) {
   const yTicks = ticks(yLimits, Math.max(4, height / 42), panel.y.log);
   const longest = Math.max(3, ...yTicks.map((value) => number(value).length));
-  const [left, right, top, bottom] = [27 + 7.3 * longest, width - 14, 8, height - 40];
+  const overhang = Math.max(14, 2 + 4 * number(xLimits[1]).length); // of the last tick's label
+  const [left, right, top, bottom] = [27 + 7.3 * longest, width - overhang, 8, height - 40];
   // A little room inside the frame keeps a curve at zero clear of the axis.
   const inset = panel.kind === "time" ? 0 : 8;
   const x = axisScale(xLimits, left + inset, right - inset, panel.x.log);
