@@ -82,6 +82,11 @@ sphinx:
         \newcommand{\checkline}[1]{{\small\color{black!70}$\checkmark$ #1}}
         \newcommand{\proofend}{\unskip\nobreak\hfill\penalty50\null\nobreak\hfill$\square$}
         \usepackage[font=small, labelfont=bf, labelsep=period, margin=8mm]{caption}
+        \widowpenalty=10000 \clubpenalty=10000
+        % Narrow columns are not justified, and tables have no numbers to continue.
+        \newcolumntype{T}{L}
+        \AtBeginEnvironment{longtable}{\def\sphinxAtStartPar{\raggedright\arraybackslash\hskip0pt}}
+        \renewcommand{\sphinxtablecontinued}[1]{}
         \addto\captionsenglish{\renewcommand{\contentsname}{Contents}}
       figure_align: H  # the text says "the figure below"
       extraclassoptions: openany

@@ -53,7 +53,7 @@ def spread(tex: str) -> str:
 
     In KaTeX `\\[gap]` is only the least depth of a row, so it must grow with the row.
     """
-    pieces = re.split(r"(\\begin\{\w+\}|\\end\{\w+\}|\\\\(?:\[[\d.]+e[mx]\])?)", tex)
+    pieces = re.split(r"(\\begin\{\w+\}|\\end\{\w+\}|\\\\(?:\[[^]]*\])?)", tex)
     inside: list[str] = []
     tallest = lines = 1  # of this row, and of the matrix being read
     for i, piece in enumerate(pieces):

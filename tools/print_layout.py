@@ -97,9 +97,22 @@ def follow_the_sites_numbers(tree: nodes.document, env: BuildEnvironment) -> Non
 def flatten_front_page(tree: nodes.document) -> None:
     """Left as sections, its headings would be printed as chapters 1 to 3."""
     front = next(tree.findall(nodes.section))
+    front.insert(1, _latex(r"\chapter*{Preface}\markboth{Preface}{Preface}"))
     for section in [child for child in front if isinstance(child, nodes.section)]:
         title, *body = section.children
         section.replace_self([nodes.rubric("", title.astext()), *body])
+
+
+def give_pages(tree: nodes.document) -> None:
+    """Paper cannot be clicked, so a link to a solution, or in a table, gives a page."""
+    for link in list(tree.findall(nodes.reference)):
+        address = link.get("refuri", "")  # %page#label, if it is within the book
+        in_table = isinstance(link.parent.parent, nodes.entry)
+        if address.startswith("%") and (in_table or link.astext() == "Solution"):
+            name, _, anchor = address[1:].partition("#")
+            label = rf"\detokenize{{{name}:{anchor or ':doc'}}}"
+            page = _latex(rf" (p.~\pageref{{{label}}})")
+            link.parent.insert(link.parent.index(link) + 1, page)
 
 
 def shrink_figures(tree: nodes.document) -> None:
@@ -140,6 +153,7 @@ def fit_to_paper(app: Sphinx, tree: nodes.document, name: str) -> None:
         leave_out_folded_code(tree)
         follow_the_sites_numbers(tree, app.env)
         unfold_proofs(tree)
+        give_pages(tree)
         shrink_figures(tree)
         wrap_long_tables(tree)
         label_exercises(tree, app.env)

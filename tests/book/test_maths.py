@@ -31,6 +31,12 @@ def test_only_a_tall_row_gains_room_below_it(row, gains):
     assert 0.3 < gain < 0.7 if gains else gain == 0
 
 
+@pytest.mark.parametrize("gap", ["[4pt]", "[0.5em]", "[-1ex]", "[2 mm]"])
+def test_a_gap_that_the_author_asks_for_is_never_printed(gap):
+    tex = rf"\begin{{aligned}} x &= \frac{{a}}{{b}} \\{gap} y &= 1 \end{{aligned}}"
+    assert '<mo stretchy="false">[' not in typeset(spread(tex), True)
+
+
 def test_the_style_sheet_is_of_the_engines_version():
     styles = (ROOT / "_static" / "katex" / "katex.min.css").read_text("utf-8")
     assert f'content:"{engine().eval("katex.version")}"' in styles

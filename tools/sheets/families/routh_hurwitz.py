@@ -25,7 +25,8 @@ def array(rows: list[list[str]]) -> str:
     """A Routh array, with the power that starts each row."""
     top = len(rows) - 1
     lines = [" & ".join([rf"\lambda^{top - k}", *row]) for k, row in enumerate(rows)]
-    body = " \\\\[4pt]\n".join(lines)
+    gap = 10 if any("dfrac" in line for line in lines) else 4
+    body = f" \\\\[{gap}pt]\n".join(lines)
     return display(
         f"\\begin{{array}}{{c|{'c' * len(rows[0])}}}\n{body}\n\\end{{array}}"
     )
