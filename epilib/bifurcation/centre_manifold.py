@@ -149,18 +149,29 @@ def _sums(
     v: list[sp.Expr],
 ) -> tuple[sp.Expr, sp.Expr]:
     """Return a and b. As p grows by 1, the point (E0, p) moves by `drift`."""
-    along = [*w, 0]
+    along, states = [*w, 0], list(point.state)
     drift = [*(x.diff(point.parameter) for x in point.state.values()), 1]
 
     def form(y: list[sp.Expr], z: list[sp.Expr]) -> sp.Expr:
         rows = [sp.S.Zero] * len(v)
         for (k, i, j), entry in second.items():
             rows[k] += entry * (y[i] * z[j] + (y[j] * z[i] if i != j else 0))
-        return sum(
-            x * _tidy(sp.factor_terms(row), 600) for x, row in zip(v, rows, strict=True)
-        )
+        return sum(x * _gathered(row, states) for x, row in zip(v, rows, strict=True))
 
     return form(along, along), form(along, drift)
+
+
+def _gathered(row: sp.Expr, states: list[sp.Symbol]) -> sp.Expr:
+    """Factorise a sum, or else the terms over each denominator, if that is shorter."""
+
+    def short(x: sp.Expr) -> sp.Expr:
+        factors = sp.Mul.make_args(_tidy(sp.factor_terms(x), 600))
+        tidy = (sp.collect(y, states) if y.is_Add else y for y in factors)
+        return sp.factor_terms(sp.Mul(*tidy))
+
+    groups = sp.sift(sp.Add.make_args(row), sp.denom).values()
+    apart = sp.Add(*(short(sp.Add(*terms)) for terms in groups))
+    return min(short(row), apart, key=sp.count_ops)
 
 
 def _result(
