@@ -153,9 +153,9 @@ def fit_to_paper(app: Sphinx, tree: nodes.document, name: str) -> None:
         leave_out_folded_code(tree)
         follow_the_sites_numbers(tree, app.env)
         unfold_proofs(tree)
-        give_pages(tree)
         shrink_figures(tree)
         wrap_long_tables(tree)
+        give_pages(tree)  # last, or its LaTeX would count towards a column's width
         label_exercises(tree, app.env)
 
 
