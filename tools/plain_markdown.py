@@ -174,6 +174,8 @@ class Page:
         for heading in self._headings:
             if letters(heading.title) == letters(line[2]):
                 self._headings.remove(heading)
+                if line[1] == "#":  # after an anchor, the MyST extension shows it twice
+                    return f"# {heading.text}"
                 return f"{anchor(_fragment(heading))}\n\n{line[1]} {heading.text}"
         return line[0]
 
