@@ -91,6 +91,12 @@ class Factoriser:
                     self.irreducible[factor] = evaluate(factor, self._probe)
         return self._done[p]
 
+    def add(self, first: Quotient, second: Quotient) -> Quotient:
+        """Return the sum of two fractions, over their least common denominator."""
+        (top, bottom), (above, below) = first, second
+        theirs, ours = self.cancel(bottom, below)
+        return top * ours + above * theirs, bottom * ours
+
     def cancel(self, top: PolyElement, bottom: PolyElement) -> Quotient:
         """Return the fraction top/bottom in its lowest terms."""
         if not top:

@@ -78,8 +78,7 @@ def as_fraction(
             if expr.is_Mul:
                 top, bottom = top * above, bottom * below
             else:
-                theirs, ours = factorise.cancel(bottom, below)
-                top, bottom = top * ours + above * theirs, bottom * ours
+                top, bottom = factorise.add((top, bottom), (above, below))
         return top, bottom
     if expr.is_Pow and expr.exp.is_Integer:
         power, (top, bottom) = int(expr.exp), as_fraction(expr.base, factorise, poles)

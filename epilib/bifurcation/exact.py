@@ -130,8 +130,8 @@ def _forces(rates: State, family: Family) -> dict[sp.Symbol, Force]:
         scale, rate = sp.S.One, force.rate
         if not is_positive(rate):
             scale, rate = rate.as_independent(*rates, as_Add=False)
-        if not is_positive(rate):
-            return {}
+            if not is_positive(rate):
+                return {}
         shares = {place: share * scale for place, share in force.shares.items()}
         forces[sp.Dummy()] = Force(rate, shares)
     return forces

@@ -16,9 +16,10 @@ from sympy.polys.rings import PolyElement, PolyRing
 
 from epilib.algebra.determinants import determinant, hurwitz_determinant
 from epilib.algebra.eigenvalues import diagonal_blocks
-from epilib.algebra.elimination import Case, Quotient
+from epilib.algebra.elimination import Case
 from epilib.algebra.factors import (
     Factoriser,
+    Quotient,
     coefficient_list,
     coefficients_in,
 )
@@ -59,8 +60,7 @@ class Curve:
             for (a, b), k in zip(self.point, powers, strict=True):
                 if k:
                     above, below = above * a**k, below * b**k
-            theirs, ours = self.factorise.cancel(bottom, below)
-            top, bottom = top * ours + above * theirs, bottom * ours
+            top, bottom = self.factorise.add((top, bottom), (above, below))
         return self.factorise.cancel(top, bottom)
 
     def vanishes(self, f: PolyElement) -> bool:

@@ -64,7 +64,8 @@ def read_system(model: Model, values: Rates, without: States = ()) -> System:
         for flow in flows(model)
         if flow.source and flow.target and flow.depletes
     ]
-    moves = [move for move in moves if set(move).isdisjoint(counters(model))]
+    counting = set(counters(model))
+    moves = [move for move in moves if counting.isdisjoint(move)]
     order = list(rates).index
     groups = connected_components((list(rates), moves))
     return System(

@@ -15,7 +15,7 @@ from epilib.algebra.pointwise import State
 from epilib.budget import time_allowed
 from epilib.equilibria.counters import counters
 from epilib.errors import EpilibError, few, short
-from epilib.model.expressions import exact, plain_symbols, to_expression
+from epilib.model.expressions import exact, names_in, plain_symbols, to_expression
 from epilib.model.model import Model, check_model
 from epilib.model.names import by_name, known_name
 from epilib.reproduction.hypotheses import check_hypotheses
@@ -148,7 +148,7 @@ def read_at(model: Model, at: Any) -> State:
     for name, source in by_name(at, "at").items():
         known_name(name, model.states, "a state")
         # With no values to evaluate, a new symbol such as S0 can do no harm.
-        names = [x.name for x in plain_symbols(to_expression(source)).free_symbols]
+        names = names_in(plain_symbols(to_expression(source)))
         value = model.expression(source, extra=() if model.has_values else names)
         if value.free_symbols & set(model.state_symbols):
             raise EpilibError(
